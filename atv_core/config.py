@@ -1,0 +1,45 @@
+"""Everything a run needs, resolved. Every node reads it and the bag keeps it."""
+
+import json
+
+from atv_core import __version__
+from atv_core.brakes import Brakes, Rig
+from atv_core.errors import InputError
+from atv_core.files import FORMAT_VERSION, Settings, check, without_version
+from atv_core.geodesy import Datum
+from atv_core.hardware import Hardware
+from atv_core.scenario import Scenario
+from atv_core.vehicle import Vehicle
+
+
+class RunConfig(Settings):
+    name: str
+    software_version: str = __version__
+    scenario: Scenario
+    vehicle: Vehicle  # As the controllers believe it to be.
+    plant: Vehicle | None = None  # As it is simulated; None on real hardware.
+    rig: Rig
+    hardware: Hardware
+    datum: Datum | None = None
+    points: list[tuple[float, float]] = []
+    manoeuvre_start_m: float = 0.0
+    place_at_vehicle: bool = False
+    notes: list[str] = []
+    out: str | None = None  # The run's folder.
+    recorder: str | None = "builtin"  # Or `ros2`; None when recording is switched off.
+    autostart: bool = True
+
+    @property
+    def brakes(self) -> Brakes:
+        return Brakes(self.rig, self.vehicle)
+
+    def to_json(self) -> str:
+        return json.dumps({"format_version": FORMAT_VERSION, **self.model_dump(mode="json")})
+
+    @staticmethod
+    def from_json(text: str, source: object) -> "RunConfig":
+        try:
+            data = dict(json.loads(text))
+        except (ValueError, TypeError, RecursionError):
+            raise InputError(f"{source}: the stored configuration is not valid JSON") from None
+        return check(RunConfig, without_version(data, source), source)

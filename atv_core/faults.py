@@ -1,0 +1,93 @@
+"""Every reason to stop or warn, as ranked data. Codes are stored in bags: never reuse one."""
+
+from enum import Enum, IntEnum
+
+STALE_S = 0.1  # An input older than this is silent.
+STANDSTILL_MPS = 0.1
+
+
+class Action(IntEnum):
+    """In rising rank."""
+
+    NONE = 0
+    WARN = 1
+    STOP = 2
+    FAULT_STOP = 3
+    EMERGENCY_STOP = 4
+
+
+class Clears(Enum):
+    BY_ITSELF = "when the cause has gone"
+    ON_RESET = "on reset, at standstill"
+
+
+class Fault(Enum):
+    """Within one action, the first listed is the likelier root cause."""
+
+    NONE = 0, Action.NONE, ""
+    EMERGENCY_STOP = 1, Action.EMERGENCY_STOP, "the operator asked for an emergency stop"
+    CLOCK_JUMP = 2, Action.FAULT_STOP, "the clock jumped backwards"
+    SECOND_PUBLISHER = 3, Action.FAULT_STOP, "a command topic has a second publisher"
+    INS_SILENT = 4, Action.FAULT_STOP, "no valid INS data from the oxts node"
+    INS_INVALID = 5, Action.FAULT_STOP, "the INS data is not finite"
+    INS_FROZEN = 6, Action.FAULT_STOP, "the INS data is frozen"
+    INS_JUMP = 7, Action.FAULT_STOP, "the INS position, heading or speed jumped"
+    RTK_LOST = 8, Action.FAULT_STOP, "the INS has no RTK fix or is not accurate enough"
+    STEERING_SILENT = 9, Action.FAULT_STOP, "the steering node is silent"
+    SPEED_SILENT = 10, Action.FAULT_STOP, "the speed node is silent"
+    ESC_SILENT = 11, Action.FAULT_STOP, "the esc node is silent"
+    RUN_MANAGER_SILENT = 12, Action.FAULT_STOP, "the run_manager node is silent"
+    ARBITER_SILENT = 13, Action.FAULT_STOP, "the arbiter node is silent"
+    ACTUATORS_SILENT = 14, Action.FAULT_STOP, "the actuators node is silent"
+    WHEEL_SPEED_SILENT = 15, Action.FAULT_STOP, "the wheel_speed node is silent"
+    SUSPENSION_SILENT = 16, Action.FAULT_STOP, "the suspension node is silent"
+    RECORDER_SILENT = 17, Action.FAULT_STOP, "the recorder is silent or cannot write"
+    HEARTBEAT_LOST = 18, Action.FAULT_STOP, "no heartbeat from the operator's console"
+    RESTARTED = 19, Action.FAULT_STOP, "a node restarted during the run"
+    BAD_COMMAND = 20, Action.FAULT_STOP, "a command is not finite"
+    BRAKE_LINK_LOST = 21, Action.FAULT_STOP, "no feedback from the brake's motor controller"
+    STEER_LINK_LOST = 22, Action.FAULT_STOP, "no feedback from the steering's motor controller"
+    THROTTLE_LINK_LOST = 23, Action.FAULT_STOP, "no feedback from the throttle's motor controller"
+    CONTROLLER_ESTOP = 24, Action.FAULT_STOP, "a motor controller is in emergency stop"
+    CONTROLLER_FAULT = 25, Action.FAULT_STOP, "a motor controller reports a fault"
+    CONTROLLER_REJECTED = 26, Action.FAULT_STOP, "a motor controller rejected a command"
+    CONTROLLER_SETUP = 27, Action.FAULT_STOP, "a motor controller's settings are not confirmed"
+    THROTTLE_STUCK = 28, Action.FAULT_STOP, "the throttle does not track its command"
+    STEER_JAM = 29, Action.FAULT_STOP, "the steering does not track its command"
+    BRAKE_STUCK = 30, Action.FAULT_STOP, "a brake does not track its command"
+    EXCESS_ROLL = 31, Action.FAULT_STOP, "the roll angle passed its limit"
+    GEOFENCE = 32, Action.FAULT_STOP, "the vehicle is outside the geofence"
+    CORRIDOR = 33, Action.FAULT_STOP, "the vehicle left the corridor around the path"
+    OVERSPEED = 34, Action.FAULT_STOP, "the speed passed its limit"
+    STALLED = 35, Action.FAULT_STOP, "the vehicle does not move"
+    ENCODER_DEAD = 36, Action.FAULT_STOP, "a wheel encoder is silent or does not count"
+    ABORT_AY = 37, Action.STOP, "lateral acceleration reached the abort level"
+    ESC_ABORT = 38, Action.STOP, "the ESC braked the vehicle to rest"
+    OPERATOR_STOP = 39, Action.STOP, "the operator stopped the run"
+    ESC_FALLBACK = 40, Action.WARN, "an estimate is unhealthy, so the ESC uses SEA's logic"
+    LOADS_UNHEALTHY = 41, Action.WARN, "measured wheel loads are unhealthy and not used"
+
+    def __init__(self, code: int, action: Action, cause: str) -> None:
+        self.code, self.action, self.cause = code, action, cause
+        self.clears = Clears.ON_RESET if action > Action.WARN else Clears.BY_ITSELF
+        self.label = self.name.lower().replace("_", "-")
+
+    def __str__(self) -> str:
+        return f"{self.label}: {self.cause}"
+
+
+_BY_CODE: dict[float, Fault] = {fault.code: fault for fault in Fault}
+_RANK = {fault: (fault.action, -index) for index, fault in enumerate(Fault)}
+
+# After these the steering holds, because the position cannot be trusted.
+POSITION_FAULTS = frozenset(
+    {Fault.CLOCK_JUMP, Fault.INS_INVALID, Fault.INS_FROZEN, Fault.INS_JUMP, Fault.RTK_LOST}
+)
+
+
+def fault_from(code: float) -> Fault:
+    return _BY_CODE.get(code, Fault.BAD_COMMAND)
+
+
+def worst(faults: list[Fault]) -> Fault:
+    return max(faults, key=_RANK.__getitem__) if faults else Fault.NONE

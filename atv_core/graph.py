@@ -1,0 +1,78 @@
+"""The node graph as data. The launch files, `atv live` and the lockstep loop all read it."""
+
+import importlib
+import os
+import sys
+from typing import NamedTuple
+
+from atv_core.bus import Bus
+from atv_core.config import RunConfig
+
+PARENT_VARIABLE = "ATV_LAUNCHER_PID"
+SHUTDOWN_GRACE_S = 30.0
+NODE_COMMAND = (sys.executable, "-m", "atv_lab.node")
+
+
+class NodeSpec(NamedTuple):
+    name: str
+    entry: str  # module:class, constructed with the bus and the configuration.
+    uses_devices: bool = False
+
+    def create(self, bus: Bus, config: RunConfig, devices: object) -> object:
+        module, _, name = self.entry.partition(":")
+        node_class = getattr(importlib.import_module(module), name)
+        return node_class(bus, config, devices) if self.uses_devices else node_class(bus, config)
+
+
+DRIVERS = (
+    NodeSpec("oxts", "atv_drivers.oxts:OxtsNode", True),
+    NodeSpec("wheel_speed", "atv_drivers.wheel_speed:WheelSpeedNode", True),
+    NodeSpec("actuators", "atv_drivers.actuators:ActuatorsNode", True),
+)
+SUSPENSION = NodeSpec("suspension", "atv_drivers.suspension:SuspensionNode", True)
+CONTROL = (
+    NodeSpec("steering", "atv_rtd.nodes:SteeringNode"),
+    NodeSpec("speed", "atv_rtd.nodes:SpeedNode"),
+    NodeSpec("esc", "atv_esc.node:EscNode"),
+    NodeSpec("arbiter", "atv_rtd.nodes:ArbiterNode"),
+    NodeSpec("run_manager", "atv_rtd.run_manager:RunManagerNode"),
+)
+RECORDER = NodeSpec("recorder", "atv_lab.bags.recorder:RecorderNode")
+RVIZ_TOOLS = NodeSpec("rviz_tools", "atv_lab.rviz.node:RvizToolsNode")
+SIM = NodeSpec("sim", "atv_sim.node:SimNode")
+OPERATOR = NodeSpec("operator", "atv_sim.operator:Operator")
+ALL = {
+    spec.name: spec
+    for spec in (*DRIVERS, SUSPENSION, *CONTROL, RECORDER, RVIZ_TOOLS, SIM, OPERATOR)
+}
+
+
+def control_nodes(config: RunConfig) -> list[NodeSpec]:
+    return [*DRIVERS, *([SUSPENSION] if config.hardware.suspension else []), *CONTROL]
+
+
+def live_nodes(config: RunConfig, rviz: bool) -> list[NodeSpec]:
+    simulated = config.plant is not None
+    optional = (
+        (RECORDER, config.recorder is not None),
+        (RVIZ_TOOLS, rviz),
+        (SIM, simulated),
+        (OPERATOR, simulated and config.autostart),  # A real vehicle is started by a person.
+    )
+    return [*control_nodes(config), *(spec for spec, wanted in optional if wanted)]
+
+
+def environment(config: RunConfig, domain_id: int | None) -> dict[str, str]:
+    """Keeps the graph on this computer, but for the operator's laptop if one is named."""
+    peer = config.hardware.operator_address if config.plant is None else None
+    variables = {
+        "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
+        "ROS_STATIC_PEERS": peer or "",
+        "OPENBLAS_NUM_THREADS": "1",
+        PARENT_VARIABLE: str(os.getpid()),
+    }
+    if os.environ.get("ROS_DISTRO") == "humble":  # It predates the discovery range.
+        variables["ROS_LOCALHOST_ONLY"] = "0" if peer else "1"
+    if domain_id is not None:
+        variables["ROS_DOMAIN_ID"] = str(domain_id)
+    return variables

@@ -1,0 +1,132 @@
+"""The hardware file: ports, calibrations and mounting."""
+
+import ipaddress
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import Field, model_validator
+
+from atv_core.files import NonNegative, Positive, Settings, check, locate, read_config
+from atv_core.geodesy import Datum
+
+Counts = Annotated[int, Field(ge=-1000, le=1000)]
+Triple = tuple[float, float, float]
+
+
+class Oxts(Settings):
+    address: str | None = None  # Of the unit; datagrams from anywhere else are dropped.
+    udp_port: Annotated[int, Field(ge=1, le=65535)] = 3000
+    port: str | None = None
+    baud: Annotated[int, Field(gt=0)] = 115200
+    lever_arm_m: Triple = (0.0, 0.0, 0.0)  # From the CG to the output point: forward, left, up.
+    mounting_rad: Triple = (0.0, 0.0, 0.0)  # Roll, pitch and yaw of the unit on the vehicle.
+    require_rtk: bool = True
+    accuracy_m: Positive = 0.1
+
+    @model_validator(mode="after")
+    def _has_one_link(self) -> "Oxts":
+        if (self.address is None) == (self.port is None):
+            raise ValueError("give either the unit's address (UDP) or a serial port")
+        if self.address is not None:
+            ipaddress.IPv4Address(self.address)
+        return self
+
+
+class Encoder(Settings):
+    port: str
+    reversed: bool = False
+    pulses: Annotated[int, Field(gt=0)] = 512
+    rolling_radius_m: Positive | None = None
+
+
+class Actuator(Settings):
+    """`zero` is the command for closed, released or straight; `full` for full stroke or left lock."""
+
+    port: str
+    channel: Annotated[int, Field(ge=1, le=3)]
+    zero: Counts
+    full: Counts
+    baud: Annotated[int, Field(gt=0)] = 115200
+
+    @model_validator(mode="after")
+    def _has_travel(self) -> "Actuator":
+        if abs(self.full - self.zero) < 50:
+            raise ValueError("zero and full must be at least 50 counts apart")
+        return self
+
+
+class StrainGauge(Settings):
+    """One link of a suspension corner, and the gauge on it."""
+
+    bridge: Literal["quarter", "half"]
+    amplifier_gain: Positive
+    lateral_share: float  # Link tension per newton of leftward tyre force, on a left wheel.
+    vertical_share: float  # Link tension per newton of vertical load.
+    axial_stiffness_n: Positive = 2.0e7  # Young's modulus times area.
+    gauge_factor: Positive = 2.1
+    zero_counts: float = 2048.0
+    scale: float = 1.0  # From calibration; negative when wired in reverse.
+    enabled: bool = True
+
+
+class Corner(Settings):
+    zero_counts: float = 1000.0  # With the wheel hanging.
+    force_per_count_n: float | None = None  # From calibration.
+    travel_per_count_m: Positive = 1e-4  # At the wheel.
+    gauges: tuple[StrainGauge, StrainGauge, StrainGauge, StrainGauge] = (
+        StrainGauge(bridge="quarter", amplifier_gain=805, lateral_share=0.9, vertical_share=-0.9),
+        StrainGauge(bridge="quarter", amplifier_gain=805, lateral_share=-0.2, vertical_share=0.15),
+        StrainGauge(bridge="half", amplifier_gain=805, lateral_share=-0.9, vertical_share=0.3),
+        StrainGauge(bridge="half", amplifier_gain=805, lateral_share=-0.8, vertical_share=0.3),
+    )
+
+
+class Suspension(Settings):
+    interface: str = "socketcan"  # As python-can names it.
+    channel: str = "can0"
+    bitrate: Annotated[int, Field(gt=0)] = 500_000
+    dbc: str | None = None
+    full_scale_counts: Annotated[int, Field(gt=1)] = 4095
+    corners: tuple[Corner, Corner, Corner, Corner] = (Corner(), Corner(), Corner(), Corner())
+
+
+class Hardware(Settings):
+    oxts: Oxts
+    encoders: tuple[Encoder, Encoder, Encoder, Encoder]
+    steer: Actuator
+    throttle: Actuator
+    brakes: Annotated[list[Actuator], Field(min_length=1, max_length=4)]
+    suspension: Suspension | None = None
+    datum: Datum | None = None
+    operator_address: str | None = None  # Opens the graph to this one computer.
+    domain_id: Annotated[int, Field(ge=0, le=232)] | None = None
+    heartbeat_timeout_s: Annotated[NonNegative, Field(ge=0.05, le=2)] = 0.1
+
+    @property
+    def actuators(self) -> dict[str, Actuator]:
+        brakes = {f"brake{i + 1}": brake for i, brake in enumerate(self.brakes)}
+        return {"steer": self.steer, "throttle": self.throttle, **brakes}
+
+    @model_validator(mode="after")
+    def _shares_nothing(self) -> "Hardware":
+        channels = [(a.port, a.channel) for a in self.actuators.values()]
+        if len(set(channels)) < len(channels):
+            raise ValueError("two actuators have the same port and channel")
+        ports = [*{port for port, _ in channels}, *(encoder.port for encoder in self.encoders)]
+        ports += [self.oxts.port] if self.oxts.port else []
+        if twice := [port for port in ports if ports.count(port) > 1]:
+            raise ValueError(f"the port {twice[0]} is given to two devices")
+        if abs(2 * self.steer.zero - self.steer.full) > 1000:
+            raise ValueError("steer: the right lock, as far from zero as full is, passes ±1000")
+        if self.operator_address is not None:
+            ipaddress.ip_address(self.operator_address)
+        return self
+
+
+def load_hardware(name: str) -> Hardware:
+    file = locate("hardware", name)
+    data = read_config(file)
+    suspension = data.get("suspension")
+    if isinstance(suspension, dict) and suspension.get("dbc"):
+        suspension["dbc"] = str((file.parent / Path(str(suspension["dbc"]))).resolve())
+    return check(Hardware, data, file)

@@ -1,0 +1,90 @@
+"""Nodes in one process on a stepped clock: the bus of lockstep runs and replay."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from typing import Any, TypeVar
+
+from atv_core.bus import Bus, Link, Reply, Timer
+from atv_core.topics import Topic
+
+T = TypeVar("T")
+Message = tuple[float, Topic[Any], Any]
+
+
+class LocalGraph:
+    """Delivers messages in the order they were published, which is also the order of `log`."""
+
+    def __init__(self) -> None:
+        self.time_s = 0.0
+        self.log: list[Message] = []
+        self.buses: dict[str, LocalBus] = {}
+        self.handlers: dict[Topic[Any], list[tuple[Bus, Callable[[Any], None]]]] = defaultdict(list)
+        self.services: dict[str, tuple[Bus, Callable[[], Reply]]] = {}
+        self._delivered = 0
+
+    def bus(self, name: str) -> "LocalBus":
+        self.buses[name] = LocalBus(self, name)
+        return self.buses[name]
+
+    def remove(self, name: str) -> None:
+        """As if the node's process had died."""
+        bus = self.buses.pop(name)
+        for handlers in self.handlers.values():
+            handlers[:] = [entry for entry in handlers if entry[0] is not bus]
+        self.services = {key: entry for key, entry in self.services.items() if entry[0] is not bus}
+
+    def deliver(self) -> None:
+        log, handlers, index = self.log, self.handlers, self._delivered
+        while index < len(log):
+            _, topic, sample = log[index]
+            index += 1
+            for _, handler in handlers[topic]:
+                handler(sample)
+        self._delivered = index
+
+    def step(self, time_s: float) -> None:
+        self.time_s = time_s
+        for bus in self.buses.values():
+            for reader in bus.readers:
+                reader()
+        self.deliver()
+        for bus in self.buses.values():
+            for timer in bus.timers:
+                timer.poll(time_s)
+        self.deliver()
+
+
+class LocalBus(Bus):
+    def __init__(self, graph: LocalGraph, name: str) -> None:
+        super().__init__(name)
+        self._graph = graph
+        self.timers: list[Timer] = []
+        self.readers: list[Callable[[], None]] = []
+        self.published: set[Topic[Any]] = set()
+
+    def now(self) -> float:
+        return self._graph.time_s
+
+    def publisher(self, topic: Topic[T]) -> Callable[[T], None]:
+        self.published.add(topic)
+        graph, append = self._graph, self._graph.log.append
+        return lambda sample: append((graph.time_s, topic, sample))
+
+    def subscribe(self, topic: Topic[T], handler: Callable[[T], None], wake: bool = True) -> None:
+        self._graph.handlers[topic].append((self, handler))
+
+    def every(self, period_s: float, handler: Callable[[], None]) -> None:
+        self.timers.append(Timer(period_s, handler))
+
+    def when_readable(self, link: Link, handler: Callable[[], None]) -> None:
+        self.readers.append(handler)
+
+    def serve(self, service: str, handler: Callable[[], Reply]) -> None:
+        self._graph.services[service] = (self, handler)
+
+    def call(self, service: str, on_reply: Callable[[Reply], None]) -> None:
+        server = self._graph.services.get(service)
+        on_reply(server[1]() if server else (False, f"the {service} service is not available"))
+
+    def count_publishers(self, topic: Topic[Any]) -> int:
+        return sum(topic in bus.published for bus in self._graph.buses.values())

@@ -1,0 +1,216 @@
+"""The typed samples that parts exchange. SI units; x forward, y left, z up; `t` is the stamp.
+
+Fields are stored in bags by name. Add new ones at the end; never rename one.
+"""
+
+import math
+from enum import IntEnum
+from typing import NamedTuple
+
+from atv_core.brakes import Strokes
+
+NAN = math.nan
+
+
+class Phase(IntEnum):
+    IDLE = 0
+    ARMED = 1
+    RUNNING = 2
+    STOPPING = 3
+    STOPPED = 4
+
+
+class EscState(IntEnum):
+    OFF = 0
+    ON = 1
+    ABORT = 2
+    RECOVERY = 3
+
+
+class Level(IntEnum):
+    """As in diagnostic_msgs."""
+
+    OK = 0
+    WARN = 1
+    ERROR = 2
+
+
+class Ins(NamedTuple):
+    """Motion of the CG. Speeds and `ax`, `ay` are level; forces and rates are in body axes."""
+
+    t: float
+    east_m: float = 0.0
+    north_m: float = 0.0
+    up_m: float = 0.0
+    roll_rad: float = 0.0
+    pitch_rad: float = 0.0
+    yaw_rad: float = 0.0
+    speed_mps: float = 0.0
+    left_speed_mps: float = 0.0
+    up_speed_mps: float = 0.0
+    ax_mps2: float = 0.0
+    ay_mps2: float = 0.0
+    force_x_mps2: float = 0.0  # What an accelerometer reads: gravity included.
+    force_y_mps2: float = 0.0
+    force_z_mps2: float = 9.80665
+    roll_rate_radps: float = 0.0
+    pitch_rate_radps: float = 0.0
+    yaw_rate_radps: float = 0.0
+    latitude_deg: float = 0.0
+    longitude_deg: float = 0.0
+    altitude_m: float = 0.0
+    position_mode: float = -1.0  # NCOM's; -1 until the unit has said.
+    accuracy_m: float = -1.0
+
+
+class WheelSpeeds(NamedTuple):
+    """NaN where an encoder is silent."""
+
+    t: float
+    fl_mps: float = NAN
+    fr_mps: float = NAN
+    rl_mps: float = NAN
+    rr_mps: float = NAN
+
+
+class TyreForces(NamedTuple):
+    t: float
+    fz_fl_n: float = NAN
+    fz_fr_n: float = NAN
+    fz_rl_n: float = NAN
+    fz_rr_n: float = NAN
+    fy_fl_n: float = NAN
+    fy_fr_n: float = NAN
+    fy_rl_n: float = NAN
+    fy_rr_n: float = NAN
+    load_transfer: float = NAN
+    healthy: float = 0.0
+    unloading_wheels: float = 0.0
+    lifted_wheels: float = 0.0
+    two_wheel_lift: float = 0.0
+    surface_changed: float = 0.0
+
+
+class Steering(NamedTuple):
+    t: float
+    steer_rad: float = 0.0
+    progress_m: float = 0.0
+    error_m: float = NAN  # Left of the path; NaN while no path is followed.
+    manoeuvre_s: float = -1.0  # Time since the manoeuvre began; negative before.
+    finished: float = 0.0  # The steering programme has ended.
+    engaged: float = 0.0  # This process saw the run armed, so its progress is right.
+    path_id: float = 0.0
+
+
+class Throttle(NamedTuple):
+    t: float
+    throttle_m: float = 0.0
+    target_mps: float = 0.0
+
+
+class Esc(NamedTuple):
+    t: float
+    state: float = 0.0
+    throttle_ceiling_m: float = 1.0
+    brake1_m: float = 0.0
+    brake2_m: float = 0.0
+    brake3_m: float = 0.0
+    brake4_m: float = 0.0
+    ay_filtered_mps2: float = 0.0
+    llt_est: float = 0.0
+    llt_pred: float = 0.0
+    bank_rad: float = 0.0
+    alarm: float = 0.0
+    predictor_alarm: float = 0.0
+    fallback: float = 0.0
+    sideslip_rad: float = NAN
+    stiffness_nprad: float = NAN
+
+    @property
+    def brakes_m(self) -> Strokes:
+        return self[3:7]
+
+
+class Run(NamedTuple):
+    t: float
+    phase: float = 0.0
+    fault: float = 0.0
+    brake_share: float = 1.0  # Of the stopping stroke, while the vehicle is to stop.
+    position_good: float = 1.0
+    reset_s: float = 0.0  # When the operator last reset.
+
+
+class Command(NamedTuple):
+    t: float
+    steer_rad: float = 0.0
+    throttle_m: float = 0.0
+    brake1_m: float = 0.0
+    brake2_m: float = 0.0
+    brake3_m: float = 0.0
+    brake4_m: float = 0.0
+    running: float = 0.0
+    fault: float = 0.0
+    reset_s: float = 0.0
+
+
+class Feedback(NamedTuple):
+    """Measured positions; NaN where a controller does not answer."""
+
+    t: float
+    steer_rad: float = 0.0
+    throttle_m: float = 0.0
+    brake1_m: float = 0.0
+    brake2_m: float = 0.0
+    brake3_m: float = 0.0
+    brake4_m: float = 0.0
+    fault: float = 0.0
+    latency_s: float = NAN  # Age of the last command's INS sample as it left for the serial port.
+
+
+class Truth(NamedTuple):
+    """The simulated plant's own values, for judging. No controller reads them."""
+
+    t: float
+    east_m: float = 0.0
+    north_m: float = 0.0
+    yaw_rad: float = 0.0
+    speed_mps: float = 0.0
+    left_speed_mps: float = 0.0
+    ax_mps2: float = 0.0
+    ay_mps2: float = 0.0
+    yaw_rate_radps: float = 0.0
+    roll_rad: float = 0.0
+    pitch_rad: float = 0.0
+    steer_rad: float = 0.0
+    fz_fl_n: float = 0.0
+    fz_fr_n: float = 0.0
+    fz_rl_n: float = 0.0
+    fz_rr_n: float = 0.0
+    fy_fl_n: float = 0.0
+    fy_fr_n: float = 0.0
+    fy_rl_n: float = 0.0
+    fy_rr_n: float = 0.0
+    wheel_fl_mps: float = 0.0
+    wheel_fr_mps: float = 0.0
+    wheel_rl_mps: float = 0.0
+    wheel_rr_mps: float = 0.0
+    bank_rad: float = 0.0
+    outrigger_n: float = 0.0
+    throttle_m: float = 0.0
+    brake_m: float = 0.0
+
+
+class Report(NamedTuple):
+    """A node's health, or an event."""
+
+    t: float
+    level: int
+    source: str
+    message: str
+
+
+class Raw(NamedTuple):
+    """Bytes as they crossed a device link."""
+
+    link: str
+    data: bytes

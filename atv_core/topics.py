@@ -1,0 +1,72 @@
+"""Every topic's name, type and QoS, and every service.
+
+Publishers are reliable. Subscribers are best-effort, so that any publisher can feed them, except on
+latched topics. Relative names are in the node's namespace, normally /atv.
+"""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from atv_core import messages, samples
+from atv_core.messages import Codec, as_message, named_values
+
+NAMESPACE = "/atv"
+T = TypeVar("T")
+
+
+@dataclass(frozen=True, eq=False)
+class Topic(Generic[T]):
+    name: str
+    codec: Codec[T]
+    latched: int = 0  # How many past messages a late subscriber gets.
+
+    @property
+    def full_name(self) -> str:
+        return self.name if self.name.startswith("/") else f"{NAMESPACE}/{self.name}"
+
+
+INS = Topic("ins", named_values(samples.Ins))
+ODOMETRY = Topic("odom", messages.ODOMETRY)
+IMU = Topic("imu", messages.IMU)
+FIX = Topic("fix", messages.FIX)
+ACCELERATION = Topic("accel", messages.ACCELERATION)
+TRANSFORMS = Topic("/tf", messages.TRANSFORMS)
+DATUM = Topic("datum", messages.DATUM, latched=1)
+WHEEL_SPEEDS = Topic("wheel_speeds", named_values(samples.WheelSpeeds))
+TYRE_FORCES = Topic("tyre_forces", named_values(samples.TyreForces))
+WRENCHES = tuple(Topic(f"wrench/{wheel}", messages.WRENCH) for wheel in ("fl", "fr", "rl", "rr"))
+
+STEERING = Topic("steering", named_values(samples.Steering))
+THROTTLE = Topic("throttle", named_values(samples.Throttle))
+ESC = Topic("esc", named_values(samples.Esc))
+ALARM = Topic("alarm", messages.FLAG, latched=1)
+PREDICTOR_ALARM = Topic("predictor_alarm", messages.FLAG, latched=1)
+RUN = Topic("run", named_values(samples.Run))
+COMMAND = Topic("command", named_values(samples.Command))
+FEEDBACK = Topic("feedback", named_values(samples.Feedback))
+
+HEARTBEAT = Topic("heartbeat", messages.EMPTY)
+RECORDING = Topic("recording", messages.FLAG)
+UNDER_WAY = Topic("under_way", messages.FLAG, latched=1)
+DIAGNOSTICS = Topic("/diagnostics", messages.REPORT)
+EVENTS = Topic("events", messages.REPORT, latched=50)
+CONFIG = Topic("config", messages.TEXT, latched=1)
+RAW = Topic("raw", messages.RAW)
+
+PATH = Topic("path", messages.PATH, latched=1)
+PATH_DRAFT = Topic("path_draft", messages.PATH, latched=1)
+SET_PATH = Topic("set_path", as_message("nav_msgs/Path"))
+CLICKED_POINT = Topic("/clicked_point", as_message("geometry_msgs/PointStamped"))
+GOAL_POSE = Topic("/goal_pose", as_message("geometry_msgs/PoseStamped"))
+MARKERS = Topic("markers", as_message("visualization_msgs/MarkerArray"))
+
+CLOCK = Topic("/clock", messages.CLOCK)
+TRUTH = Topic("sim/truth", named_values(samples.Truth))
+
+ALL = (*(topic for topic in list(globals().values()) if isinstance(topic, Topic)), *WRENCHES)
+COMMAND_TOPICS = (STEERING, THROTTLE, ESC, RUN, COMMAND)
+ESC_INPUTS = (INS, FEEDBACK, WHEEL_SPEEDS, TYRE_FORCES, RUN)
+
+# All are std_srvs/Trigger.
+RUN_SERVICES = ("arm", "start", "stop", "emergency_stop", "reset")
+PATH_SERVICES = ("path/undo", "path/clear", "path/save")
