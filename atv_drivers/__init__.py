@@ -1,0 +1,1 @@
+"""Device drivers: a codec and a node for each device."""

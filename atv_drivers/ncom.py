@@ -1,0 +1,141 @@
+"""OxTS NCOM packets, one at a time. Axes are the unit's own: forward, right, down."""
+
+import math
+import struct
+import zlib
+from typing import NamedTuple
+
+SIZE = 72
+SYNC = 0xE7
+LOCKED, STATUS_ONLY, INTERNAL = 4, 10, 11
+NO_VALUE = -(2**23)
+MIN_GPS_MINUTES = 1000
+STATUS_NAMES = {0: "nothing valid", 1: "raw IMU", 2: "initialising", 3: "locking"}
+
+# Offset and scale of each signed 24-bit field, in the order of `Packet`.
+S24_FIELDS = (
+    *((offset, 1e-4) for offset in (3, 6, 9)),
+    *((offset, 1e-5) for offset in (12, 15, 18)),
+    *((offset, 1e-4) for offset in (43, 46, 49)),
+    *((offset, 1e-6) for offset in (52, 55, 58)),
+)
+_SCALES = [scale for _, scale in S24_FIELDS]
+# A 24-bit field is an unsigned low half and a signed high byte.
+_LAYOUT = struct.Struct("<BH" + "Hb" * 6 + "BBddf" + "Hb" * 6 + "BB8sB")
+_ACCURACY = struct.Struct("<HHHB")
+_FRESH_AGE = 150
+
+
+class Packet(NamedTuple):
+    """SI and radians; NaN where the unit has no value."""
+
+    ms: int
+    ax: float
+    ay: float
+    az: float
+    wx: float
+    wy: float
+    wz: float
+    vn: float
+    ve: float
+    vd: float
+    heading: float
+    pitch: float
+    roll: float
+    latitude: float
+    longitude: float
+    altitude: float
+
+
+def _checksum(data: bytes | bytearray) -> int:
+    # Adler-32's low half is one more than the byte sum, and far quicker than sum().
+    return (zlib.adler32(data) - 1) & 0xFF
+
+
+def is_packet(data: bytes) -> bool:
+    """All three checksums: a stray sync byte often starts a window that passes the last alone."""
+    if _checksum(data[1:71]) != data[71]:
+        return False
+    return data[21] == INTERNAL or (
+        _checksum(data[1:22]) == data[22] and _checksum(data[1:61]) == data[61]
+    )
+
+
+def encode(packet: Packet, status: int = LOCKED, channel: int = 0, data: bytes = bytes(8)) -> bytes:
+    halves: list[int] = []
+    for value, scale in zip(packet[1:13], _SCALES, strict=True):
+        count = value / scale
+        count = round(count) if NO_VALUE < count < -NO_VALUE - 1 else NO_VALUE
+        halves += (count & 0xFFFF, count >> 16)
+    raw = bytearray(
+        _LAYOUT.pack(
+            SYNC,
+            packet.ms,
+            *halves[:12],
+            status,
+            0,
+            *packet[13:],
+            *halves[12:],
+            0,
+            channel,
+            data,
+            0,
+        )
+    )
+    for end in (22, 61, 71):
+        raw[end] = _checksum(raw[1:end])
+    return bytes(raw)
+
+
+class Decoder:
+    """Finds locked packets in a byte stream, and keeps what the status channels have said."""
+
+    def __init__(self) -> None:
+        self.buffer = b""
+        self.skipped_bytes = 0
+        self.status: int | None = None
+        self.position_mode = -1
+        self.accuracy_m = -1.0
+
+    def feed(self, data: bytes) -> list[Packet]:
+        buffer, start, packets = self.buffer + data, 0, []
+        while len(buffer) - start >= SIZE:
+            window = buffer[start : start + SIZE]
+            if window[0] == SYNC and is_packet(window):
+                if packet := self._read(window):
+                    packets.append(packet)
+                # Status 11 has one checksum, too few to trust: if we were lost, keep searching.
+                if window[21] != INTERNAL or buffer[start + SIZE : start + SIZE + 1] in b"\xe7":
+                    start += SIZE
+                    continue
+            found = buffer.find(SYNC, start + 1)
+            found = len(buffer) if found < 0 else found
+            self.skipped_bytes += found - start
+            start = found
+        self.buffer = buffer[start:]
+        return packets
+
+    def _read(self, window: bytes) -> Packet | None:
+        status = window[21]
+        if status > STATUS_ONLY:
+            return None
+        if status in (1, 2, 3, LOCKED, STATUS_ONLY):
+            self._read_channel(window[62], window[63:71])
+        if status != STATUS_ONLY:
+            self.status = status
+        if status != LOCKED:
+            return None
+        fields = _LAYOUT.unpack(window)
+        halves = fields[2:14] + fields[19:31]
+        values = [
+            math.nan if high == -128 and not low else (high * 65536 + low) * scale
+            for low, high, scale in zip(halves[::2], halves[1::2], _SCALES, strict=True)
+        ]
+        return Packet._make((fields[1], *values, *fields[16:19]))
+
+    def _read_channel(self, channel: int, data: bytes) -> None:
+        if channel == 0:
+            self.position_mode = data[5] if data[5] < 128 else -1
+        elif channel == 3:
+            north, east, _, age = _ACCURACY.unpack_from(data)
+            self.accuracy_m = math.hypot(north, east) / 1000 if age < _FRESH_AGE else -1.0
