@@ -1,0 +1,1 @@
+"""The robotic test driver: steering, speed, run sequence and the arbiter."""

@@ -1,0 +1,113 @@
+"""The steering, speed and arbiter nodes."""
+
+import math
+from typing import Any
+
+from atv_core import topics
+from atv_core.bus import Bus
+from atv_core.config import RunConfig
+from atv_core.faults import Fault
+from atv_core.path import Array, Course
+from atv_core.samples import EscState, Ins, Level, Phase, Run, Steering, Throttle
+from atv_rtd.arbiter import Arbiter, Inputs
+from atv_rtd.speed import SpeedController
+from atv_rtd.steering import SteeringController
+
+
+class SteeringNode:
+    def __init__(self, bus: Bus, config: RunConfig) -> None:
+        self._bus, self._config = bus, config
+        self._course: Course | None = None
+        self._controller: SteeringController | None = None
+        self._phase: float = Phase.IDLE
+        SteeringController(
+            config, Course([(0, 0), (1, 0)])
+        )  # Designs the gains now, not on arming.
+        self._publish = bus.publisher(topics.STEERING)
+        bus.subscribe(topics.PATH, self._on_path, wake=False)
+        bus.subscribe(topics.RUN, self._on_run, wake=False)
+        bus.subscribe(topics.INS, self._on_ins)
+
+    def _on_path(self, points: Array) -> None:
+        if self._controller is None or self._phase == Phase.ARMED:
+            self._course, self._controller = Course(points) if len(points) > 1 else None, None
+
+    def _on_run(self, run: Run) -> None:
+        self._phase = run.phase
+        if run.phase in (Phase.IDLE, Phase.STOPPED):
+            self._controller = None
+        elif run.phase == Phase.ARMED and self._controller is None and self._course:
+            self._controller = SteeringController(self._config, self._course)
+
+    def _on_ins(self, ins: Ins) -> None:
+        self._publish(self._controller.step(ins) if self._controller else Steering(ins.t))
+
+
+class SpeedNode:
+    def __init__(self, bus: Bus, config: RunConfig) -> None:
+        self._config = config
+        self._controller: SpeedController | None = None
+        self._stroke_m = 0.0
+        self._publish = bus.publisher(topics.THROTTLE)
+        self._steering, self._esc = bus.latest(topics.STEERING), bus.latest(topics.ESC)
+        bus.subscribe(topics.RUN, self._on_run, wake=False)
+        bus.subscribe(topics.INS, self._on_ins)
+
+    def _on_run(self, run: Run) -> None:
+        if run.phase != Phase.RUNNING:
+            self._controller = None
+        elif self._controller is None:
+            self._controller = SpeedController(self._config.scenario, self._config.vehicle)
+
+    def _on_ins(self, ins: Ins) -> None:
+        steering, esc, throttle = self._steering.value, self._esc.value, Throttle(ins.t)
+        if self._controller and steering and esc:
+            overruled = esc.state == EscState.ON or esc.throttle_ceiling_m < self._stroke_m
+            throttle = self._controller.step(ins, steering.manoeuvre_s, overruled)
+        self._stroke_m = throttle.throttle_m
+        self._publish(throttle)
+
+
+class ArbiterNode:
+    _WATCHDOG_S = 0.02
+
+    def __init__(self, bus: Bus, config: RunConfig) -> None:
+        self._bus = bus
+        self._arbiter = Arbiter(config.vehicle, config.brakes, config.scenario.friction)
+        self._inputs: list[Any] = [None] * len(Inputs._fields)
+        self._stamp = self._sent_s = -math.inf
+        self._publish = bus.publisher(topics.COMMAND)
+        self._listen(0, topics.INS, triggers=False)
+        self._listen(1, topics.STEERING, triggers=True)
+        self._listen(2, topics.THROTTLE, triggers=True)
+        self._listen(3, topics.ESC, triggers=True)
+        self._listen(4, topics.RUN, triggers=False)
+        self._listen(5, topics.FEEDBACK, triggers=False)
+        bus.every(self._WATCHDOG_S, self._watch)
+
+    def _listen(self, index: int, topic: topics.Topic[Any], triggers: bool) -> None:
+        inputs = self._inputs
+
+        def store(sample: Any) -> None:
+            inputs[index] = sample
+            # One command for each INS sample, once all three controllers have answered it.
+            if triggers and inputs[1] and inputs[2] and inputs[3]:
+                stamp = min(inputs[1].t, inputs[2].t, inputs[3].t)
+                if stamp != self._stamp and math.isfinite(stamp):
+                    self._stamp = stamp
+                    self._send(stamp)
+
+        self._bus.subscribe(topic, store, wake=triggers)
+
+    def _watch(self) -> None:
+        now, fault = self._bus.now(), self._arbiter.fault
+        if not 0 <= now - self._sent_s < 0.75 * self._WATCHDOG_S:
+            self._send(now)
+        if fault is Fault.NONE:
+            self._bus.health(Level.OK, "holding a stop" if self._arbiter.stopped else "open")
+        else:
+            self._bus.health(Level.ERROR, str(fault))
+
+    def _send(self, stamp: float) -> None:
+        self._sent_s = self._bus.now()
+        self._publish(self._arbiter.step(self._sent_s, stamp, Inputs._make(self._inputs)))

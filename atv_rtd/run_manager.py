@@ -1,0 +1,210 @@
+"""The run_manager node: services, supervision and the path in use."""
+
+import math
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from atv_core import topics
+from atv_core.bus import Bus, Latest, Reply
+from atv_core.config import RunConfig
+from atv_core.faults import POSITION_FAULTS, STALE_S, Action, Fault, worst
+from atv_core.path import Array, Course
+from atv_core.samples import Ins, Level, Phase, Report, Run
+from atv_rtd.ins_monitor import InsMonitor
+from atv_rtd.path_checks import refusal
+from atv_rtd.sequence import UNDER_WAY, Sequence
+from atv_rtd.stopping import EndOfRun
+from atv_rtd.supervisor import Supervisor, View
+
+_ARMED_AT_LEAST_S = 0.1
+# The node whose own diagnosis explains a fault.
+_WITNESS = {
+    Fault.INS_SILENT: "oxts",
+    Fault.ENCODER_DEAD: "wheel_speed",
+    Fault.RECORDER_SILENT: "recorder",
+    Fault.LOADS_UNHEALTHY: "suspension",
+    **{f: "actuators" for f in Fault if f.name.startswith("CONTROLLER") or "LINK" in f.name},
+}
+
+
+class RunManagerNode:
+    def __init__(self, bus: Bus, config: RunConfig) -> None:
+        self._bus, self._config = bus, config
+        self._sequence, self._supervisor = Sequence(), Supervisor(config)
+        self._monitor = InsMonitor(config.hardware.oxts)
+        self._end = EndOfRun(config.vehicle, config.brakes, config.scenario.friction)
+        self._course = Course(config.points) if config.points else None
+        self._place_at_vehicle = config.place_at_vehicle
+
+        self._ins: Latest[Ins] = Latest(bus.now)
+        self._inputs: list[Latest[Any]] = [self._ins] + [
+            bus.latest(topic)
+            for topic in (
+                topics.STEERING,
+                topics.ESC,
+                topics.COMMAND,
+                topics.FEEDBACK,
+                topics.WHEEL_SPEEDS,
+                topics.TYRE_FORCES,
+                topics.THROTTLE,
+            )
+        ]
+        self._heartbeat = bus.latest(topics.HEARTBEAT)
+        self._recording = bus.latest(topics.RECORDING)
+        self._diagnoses: dict[str, Report] = {}
+        self._ins_faults: set[Fault] = set()
+        self._faults: list[Fault] = []
+        self._position_good, self._at_rest, self._intruder = True, False, False
+        self._reset_s = self._armed_s = self._now = 0.0
+        self._announced: tuple[Phase, Fault] | None = None
+        self._warned: set[Fault] = set()
+
+        self._publish_run = bus.publisher(topics.RUN)
+        self._publish_path = bus.publisher(topics.PATH)
+        self._publish_under_way = bus.publisher(topics.UNDER_WAY)
+        bus.publisher(topics.CONFIG)(config.to_json())
+        if self._course:
+            self._publish_path(self._course.points)
+        bus.subscribe(topics.INS, self._on_ins, wake=False)
+        bus.subscribe(topics.DIAGNOSTICS, self._on_diagnosis, wake=False)
+        bus.subscribe(topics.PATH_DRAFT, self._on_draft, wake=False)
+        services: tuple[Callable[[], Reply], ...] = (
+            self._arm,
+            self._sequence.start,
+            partial(self._sequence.stop, Fault.OPERATOR_STOP),
+            partial(self._sequence.stop, Fault.EMERGENCY_STOP),
+            self._reset,
+        )
+        for name, action in zip(topics.RUN_SERVICES, services, strict=True):
+            bus.serve(name, partial(self._serve, action))
+        bus.every(0.02, self._step)
+        bus.every(0.1, self._count_publishers)
+
+    def _on_ins(self, ins: Ins) -> None:
+        self._ins.value = ins
+        if (fault := self._monitor.step(ins)) is not Fault.NONE:
+            self._ins_faults.add(fault)
+
+    def _on_diagnosis(self, report: Report) -> None:
+        if report.source in _WITNESS.values():
+            self._diagnoses[report.source] = report
+
+    def _on_draft(self, points: Array) -> None:
+        if self._sequence.phase not in (Phase.IDLE, Phase.STOPPED):
+            self._bus.event(Level.WARN, "path refused: an armed or running test keeps its path")
+        elif self._config.scenario.steering:
+            self._bus.event(Level.WARN, "path refused: this scenario steers by a programme")
+        elif len(points) and (reason := refusal(points, self._config.vehicle)):
+            self._course = None  # Never drive the old path in the belief that it is the new one.
+            self._publish_path(points[:0])
+            self._bus.event(Level.WARN, f"path refused: {reason}")
+        else:
+            self._course, self._place_at_vehicle = Course(points) if len(points) else None, False
+            self._publish_path(points)
+
+    def _count_publishers(self) -> None:
+        self._intruder = any(self._bus.count_publishers(t) > 1 for t in topics.COMMAND_TOPICS)
+
+    def _serve(self, action: Callable[[], Reply]) -> Reply:
+        reply = action()
+        self._publish(self._view())
+        return reply
+
+    def _view(self) -> View:
+        now = self._bus.now()
+        *samples, throttle = [
+            sample if (sample := latest.value) and abs(now - sample[0]) <= STALE_S else None
+            for latest in self._inputs
+        ]
+        recorder_age = now - self._recording.received_s if self._recording.value else math.inf
+        heartbeat_age = now - self._heartbeat.received_s
+        return View._make((*samples, throttle is not None, heartbeat_age, recorder_age))
+
+    def _explain(self, fault: Fault) -> str:
+        witness = self._diagnoses.get(_WITNESS.get(fault, ""))
+        if witness and witness.level != Level.OK:
+            return f"{fault} ({witness.message.removeprefix(fault.cause).lstrip(': ')})"
+        return str(fault)
+
+    def _arm(self) -> Reply:
+        view, course = self._view(), self._course
+        if course and view.ins and self._place_at_vehicle and math.isfinite(sum(view.ins)):
+            course = course.placed(view.ins.east_m, view.ins.north_m, view.ins.yaw_rad)
+        faults = dict.fromkeys([*self._supervisor.faults(view), *self._faults])
+        blockers = [self._explain(fault) for fault in faults if fault.action > Action.WARN]
+        reply = self._sequence.arm(blockers + self._supervisor.start_blockers(view, course))
+        if reply[0] and course:
+            self._course, self._armed_s, self._position_good = course, self._bus.now(), True
+            self._supervisor = Supervisor(self._config)
+            self._publish_path(course.points)
+        return reply
+
+    def _reset(self) -> Reply:
+        reply = self._sequence.reset(self._at_rest and self._view().ins is not None)
+        if reply[0]:
+            self._reset_s, self._position_good = self._bus.now(), True
+        return reply
+
+    def _step(self) -> None:
+        now, view, sequence = self._bus.now(), self._view(), self._sequence
+        faults = [*self._supervisor.faults(view), *self._ins_faults]
+        self._ins_faults.clear()
+        events = (
+            (Fault.CLOCK_JUMP, now < self._now - STALE_S),
+            (Fault.SECOND_PUBLISHER, self._intruder),
+            (Fault.OPERATOR_STOP, self._bus.closing and sequence.phase != Phase.STOPPING),
+        )
+        faults += [fault for fault, happened in events if happened]
+        if sequence.phase == Phase.RUNNING:
+            faults += self._supervisor.driving_faults(now, view)
+        self._faults, self._now = faults, now
+
+        if sequence.phase != Phase.IDLE and not POSITION_FAULTS.isdisjoint(faults):
+            self._position_good = False
+        if (fault := worst(faults)).action > Action.WARN:
+            sequence.stop(fault)
+        elif sequence.phase == Phase.RUNNING and self._has_arrived(view):
+            sequence.stop(Fault.NONE)
+        trust_ins = self._position_good or sequence.fault in (Fault.RTK_LOST, Fault.CLOCK_JUMP)
+        self._at_rest = self._supervisor.at_rest(now, view, trust_ins)
+        steering, course = view.steering, self._course
+        ready = bool(steering and course and steering.engaged and steering.path_id == course.id)
+        sequence.step(ready and now - self._armed_s >= _ARMED_AT_LEAST_S, self._at_rest)
+        self._publish(view)
+
+    def _remaining_m(self, view: View) -> float:
+        if not (self._course and view.steering) or self._config.scenario.steering:
+            return 0.0
+        return self._course.length_m - view.steering.progress_m
+
+    def _has_arrived(self, view: View) -> bool:
+        if not (view.steering and view.ins):
+            return False
+        if self._config.scenario.steering:
+            return bool(view.steering.finished)
+        return self._remaining_m(view) <= self._end.distance_m(view.ins.speed_mps)
+
+    def _publish(self, view: View) -> None:
+        phase, fault = state = self._sequence.phase, self._sequence.fault
+        share = 1.0
+        if phase == Phase.STOPPING and view.ins and view.ins.speed_mps > 0.3:
+            share = self._end.brake_share(view.ins.speed_mps, self._remaining_m(view))
+        run = Run(self._bus.now(), phase, fault.code, share, self._position_good, self._reset_s)
+        self._publish_run(run)
+
+        summary = phase.name.lower()
+        if state != self._announced:
+            self._publish_under_way(phase in UNDER_WAY)
+            is_new = fault is not Fault.NONE and fault not in (self._announced or ())
+            self._announced = state
+            self._bus.event(
+                *((Level.ERROR, self._explain(fault)) if is_new else (Level.OK, summary))
+            )
+        warnings = {f for f in self._faults if f.action == Action.WARN and phase == Phase.RUNNING}
+        for warning in warnings - self._warned:
+            self._bus.event(Level.WARN, self._explain(warning))
+        self._warned = warnings
+        shown = [f for f in dict.fromkeys([fault, *self._faults]) if f is not Fault.NONE]
+        level = min(worst(shown).action, Level.ERROR)
+        self._bus.health(Level(level), "; ".join([summary, *map(self._explain, shown)]))

@@ -1,0 +1,144 @@
+"""From sparse clicks or a noisy recording to a path with continuous curvature."""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+from scipy.linalg import solveh_banded
+from scipy.ndimage import median_filter
+from scipy.spatial import KDTree
+
+from atv_core.errors import InputError
+from atv_core.path import SPACING_M, Array, Course, distances, resample
+
+MIN_LENGTH_M, MAX_LENGTH_M = 1.0, 200_000.0
+_MIN_WAVELENGTH_M, _MAX_WAVELENGTH_M = 6.0, 40.0
+_CURVATURE_NOISE = 0.002  # In 1/m; what smoothing aims to leave.
+_JUMP_RATIO, _JUMP_KINK_RAD = 12.0, 0.5
+
+
+class Smoothed(NamedTuple):
+    course: Course
+    moved_m: float  # The furthest that a given point lies from the course.
+    wavelength_m: float  # Wiggles shorter than this were removed.
+    jump: str | None
+
+
+def smooth(points: Array, wavelength_m: float | None = None) -> Smoothed:
+    if not np.isfinite(points).all():
+        raise InputError("a point is not a finite number")
+    if len(points) < 2:
+        raise InputError(f"a path needs at least two points, and this has {len(points)}")
+    if (length := distances(points)[-1]) > MAX_LENGTH_M:
+        limit = MAX_LENGTH_M / 1000
+        raise InputError(f"the path is {length / 1000:.0f} km long; the limit is {limit:.0f} km")
+    noise = _noise_m(points)
+    kept, numbers = _without_standstills(points, max(SPACING_M, 12 * noise))
+    if len(kept) < 2 or distances(kept)[-1] < MIN_LENGTH_M:
+        raise InputError(f"the path never moves: its {len(points)} points stay in one place")
+    if wavelength_m is None:
+        wavelength_m = _wavelength_for(noise, distances(kept)[-1] / len(points))
+    knots = _with_long_steps_divided(kept)
+    along = distances(knots)
+    grid = np.linspace(0.0, along[-1], max(round(along[-1] / SPACING_M), 4) + 1)
+    dense = _low_pass(CubicSpline(along, knots, bc_type="natural")(grid), wavelength_m / grid[1])
+    course = Course(resample(dense))
+    return Smoothed(course, _furthest_m(points, course), wavelength_m, _jump(kept, numbers))
+
+
+def _noise_m(points: Array) -> float:
+    """Scatter from point to point, where they are dense enough to tell it from shape."""
+    steps = np.diff(points, axis=0)
+    lengths = np.hypot(*steps.T)
+    steps, lengths = steps[lengths > 0], lengths[lengths > 0]
+    if len(steps) < 20 or np.median(lengths) > 3.0:
+        return 0.0
+    # Across the direction of travel, so that uneven spacing does not count as noise.
+    moved = np.cumsum(steps, axis=0)
+    chords = moved[4:] - moved[:-4]
+    wiggle = np.diff(moved, 4, axis=0)
+    across = wiggle[:, 0] * chords[:, 1] - wiggle[:, 1] * chords[:, 0]
+    across /= np.maximum(np.hypot(*chords.T), 1e-12)
+    return float(1.48 * np.median(np.abs(across)) / math.sqrt(70))
+
+
+def _wavelength_for(noise_m: float, spacing_m: float) -> float:
+    # White noise through the low-pass leaves curvature noise that falls as wavelength^2.5.
+    needed = (40 * noise_m * math.sqrt(spacing_m) / _CURVATURE_NOISE) ** 0.4
+    return min(max(needed, _MIN_WAVELENGTH_M), _MAX_WAVELENGTH_M)
+
+
+def _without_standstills(points: Array, reach_m: float) -> tuple[Array, list[int]]:
+    """Each run of points within reach of its first becomes their mean, with its first number."""
+    firsts, (anchor_x, anchor_y) = [0], points[0]
+    for index, (x, y) in enumerate(points.tolist()):
+        if math.hypot(x - anchor_x, y - anchor_y) >= reach_m:
+            firsts.append(index)
+            anchor_x, anchor_y = x, y
+    counts = np.diff([*firsts, len(points)])
+    means = np.add.reduceat(points, firsts) / counts[:, None]
+    if reach_m <= SPACING_M:  # Clean data keeps its exact ends.
+        means[0], means[-1] = points[0], points[-1]
+    apart = np.r_[True, np.diff(distances(means)) > reach_m / 4]
+    return means[apart], [first + 1 for first, keep in zip(firsts, apart, strict=True) if keep]
+
+
+def _with_long_steps_divided(points: Array) -> Array:
+    """A spline bulges where a long step meets a short one, so such a step is taken as straight."""
+    steps = np.diff(distances(points))
+    padded = np.pad(steps, 1, constant_values=np.inf)
+    knots = [points[:1]]
+    for index, (step, before, after) in enumerate(zip(steps, padded, padded[2:], strict=False)):
+        if step > 3 * min(before, after):
+            shares = []
+            for neighbour, from_end in ((before, False), (after, True)):
+                reach = neighbour
+                while reach < step / 2.5:
+                    shares.append(1 - reach / step if from_end else reach / step)
+                    reach *= 2
+            knots.append(
+                points[index] + np.outer(sorted(shares), points[index + 1] - points[index])
+            )
+        knots.append(points[index + 1 : index + 2])
+    return np.concatenate(knots)
+
+
+def _low_pass(points: Array, wavelength_samples: float) -> Array:
+    """Whittaker's smoother on third differences: it barely shrinks circles, or bends the ends."""
+    count, stencil = len(points), np.array([-1.0, 3.0, -3.0, 1.0])
+    penalty = (wavelength_samples / math.tau) ** 6
+    bands = np.zeros((4, count))
+    for offset in range(4):
+        products = np.convolve(np.ones(count - 3), stencil[: 4 - offset] * stencil[offset:])
+        bands[offset, : count - offset] = penalty * products
+    bands[0] += 1
+    # Solving for the correction keeps precision far from the origin.
+    third = np.diff(points, 3, axis=0)
+    pull = np.column_stack([np.convolve(column, stencil) for column in third.T])
+    return np.asarray(points - solveh_banded(bands, penalty * pull, lower=True))
+
+
+def _furthest_m(points: Array, course: Course) -> float:
+    nearest = KDTree(course.points).query(points)[1]
+    offsets, heading = points - course.points[nearest], course.heading[nearest]
+    across = offsets[:, 1] * np.cos(heading) - offsets[:, 0] * np.sin(heading)
+    return float(np.maximum(np.abs(across), np.hypot(*offsets.T) - SPACING_M / 2).max())
+
+
+def _jump(points: Array, numbers: list[int]) -> str | None:
+    """Steps far longer than those around them, which also leave the line of travel."""
+    steps = np.diff(points, axis=0)
+    lengths = np.hypot(*steps.T)
+    if len(lengths) < 8:
+        return None
+    long = lengths > _JUMP_RATIO * median_filter(lengths, size=21, mode="mirror")
+    turns = np.abs(np.diff(np.unwrap(np.arctan2(steps[:, 1], steps[:, 0]))))
+    kinked = (np.r_[0.0, turns] > _JUMP_KINK_RAD) | (np.r_[turns, 0.0] > _JUMP_KINK_RAD)
+    if not (long & kinked).any():
+        return None
+    jumps = np.flatnonzero(long)
+    named = [
+        f"{lengths[i]:.0f} m from point {numbers[i + 1] - 1} to {numbers[i + 1]}" for i in jumps
+    ]
+    return "the points jump by " + ", ".join(named[:8]) + (" and more" if len(named) > 8 else "")

@@ -1,0 +1,72 @@
+"""The speed controller: feed-forward from the vehicle file, and a PI loop on what remains."""
+
+import math
+
+from atv_core.handling import Driveline, Handling
+from atv_core.samples import Ins, Throttle
+from atv_core.scenario import Scenario
+from atv_core.units import GRAVITY, clamp
+from atv_core.vehicle import Vehicle
+
+LAUNCH_MPS2 = 1.5
+_HOLD_LEAD_S = 1.5  # The throttle is fixed before the path follower starts to turn in.
+_PROPORTIONAL, _INTEGRAL = 2.2, 1.2
+_MAX_LEAD_MPS = 0.5
+
+
+def run_up_m(speed: float, vehicle: Vehicle) -> float:
+    """Enough straight to reach `speed` and settle there."""
+    driveline = Driveline(vehicle)
+    spare = (driveline.full_drive_n(speed) - driveline.resistance_n(speed)) / driveline.mass_kg
+    return speed**2 / (2 * clamp(spare, 0.6, LAUNCH_MPS2)) + 5.5 * speed
+
+
+class SpeedController:
+    """For one run."""
+
+    def __init__(self, scenario: Scenario, vehicle: Vehicle) -> None:
+        self._scenario = scenario
+        self._driveline = Driveline(vehicle)
+        self._handling = handling = Handling(vehicle, scenario.friction)
+        front_share = vehicle.cg_to_rear_m / vehicle.wheelbase_m
+        self._scrub = front_share * handling.front_slip + (1 - front_share) * handling.rear_slip
+        self._ceiling_m = min(scenario.throttle_ceiling_m or math.inf, vehicle.throttle_stroke_m)
+        self._closed_m = vehicle.throttle_free_m
+        self._reference = self._integral = self._steady_m = self._grade = self._ay = 0.0
+        self._last_t = math.inf
+        self._holding = False
+
+    def step(self, ins: Ins, manoeuvre_s: float, overruled: bool) -> Throttle:
+        """`overruled`: the ESC is lowering the throttle or braking."""
+        scenario = self._scenario
+        dt, self._last_t = clamp(ins.t - self._last_t, 0.0, 0.05), ins.t
+        target = scenario.speed_mps
+        if scenario.ramp_from_mps is not None:
+            target = min(target, scenario.ramp_from_mps + scenario.ramp_mps2 * max(manoeuvre_s, 0))
+        self._holding |= scenario.throttle == "hold" and manoeuvre_s > -_HOLD_LEAD_S
+        if self._holding:
+            return Throttle(ins.t, self._steady_m, target)
+        if not math.isfinite(ins.speed_mps) or (scenario.throttle == "drop" and manoeuvre_s >= 0):
+            return Throttle(ins.t, 0.0, target)
+        stroke = self._regulate(ins, target, dt, overruled)
+        self._steady_m += (stroke - self._steady_m) * dt / 0.4
+        return Throttle(ins.t, stroke, target)
+
+    def _regulate(self, ins: Ins, target: float, dt: float, overruled: bool) -> float:
+        speed, driveline = ins.speed_mps, self._driveline
+        # The reference never runs far ahead, so speed comes back smoothly after the ESC has acted.
+        wanted = clamp(2.0 * (target - self._reference), -0.5, LAUNCH_MPS2)
+        self._reference = min(self._reference + wanted * dt, speed + _MAX_LEAD_MPS)
+        error = self._reference - speed
+        self._grade += (ins.up_speed_mps / max(speed, 2.0) - self._grade) * dt / 0.4
+        self._ay += (speed * ins.yaw_rate_radps - self._ay) * dt / 0.1
+        scrub = self._scrub * self._handling.softening(self._ay) * self._ay**2
+        acceleration = (
+            wanted + _PROPORTIONAL * error + self._integral + scrub + GRAVITY * self._grade
+        )
+        force = driveline.mass_kg * acceleration + driveline.resistance_n(speed)
+        stroke = driveline.throttle_for(force, max(speed, 0.0))
+        saturated = stroke > self._ceiling_m if error > 0 else stroke < self._closed_m
+        if not (saturated or overruled or wanted >= LAUNCH_MPS2 and error > 0.4):
+            self._integral += _INTEGRAL * error * dt
+        return clamp(stroke, 0.0, self._ceiling_m)

@@ -1,0 +1,47 @@
+"""The steering controller: follows the path, then the scenario's programme if it has one."""
+
+import math
+
+from atv_core.config import RunConfig
+from atv_core.path import Course
+from atv_core.samples import Ins, Steering
+from atv_core.units import clamp
+from atv_rtd.follower import PathFollower
+from atv_rtd.programme import SteeringProgramme
+
+
+class SteeringController:
+    """For one run."""
+
+    def __init__(self, config: RunConfig, course: Course) -> None:
+        scenario = config.scenario
+        self._follower = PathFollower(config.vehicle, scenario.friction, course)
+        self._programme = scenario.steering and SteeringProgramme(
+            scenario.steering, scenario, config.vehicle
+        )
+        self._start_m, self._path_id = config.manoeuvre_start_m, course.id
+        self._last = Steering(math.inf, engaged=1.0, path_id=course.id)
+        self._trim_rad = 0.0
+
+    def step(self, ins: Ins) -> Steering:
+        last = self._last
+        dt = clamp(ins.t - last.t, 0.0, 0.05)
+        if not math.isfinite(ins.east_m + ins.north_m + ins.yaw_rad + ins.speed_mps):
+            self._last = last._replace(t=ins.t)
+            return self._last
+        begun = last.manoeuvre_s >= 0
+        elapsed, finished = last.manoeuvre_s + dt, False
+        if begun and self._programme:
+            steer = self._trim_rad + self._programme.steer_rad(elapsed)
+            progress, error = last.progress_m + ins.speed_mps * dt, math.nan
+            finished = elapsed >= self._programme.duration_s
+        else:
+            steer = self._follower.step(ins, dt)
+            progress, error = self._follower.progress_m, self._follower.error_m
+            self._trim_rad += (steer - self._trim_rad) * dt  # What it takes to go straight.
+            if not begun:
+                elapsed = min((progress - self._start_m) / max(ins.speed_mps, 0.1), 0.0)
+        self._last = Steering(
+            ins.t, steer, progress, error, elapsed, float(finished), 1.0, self._path_id
+        )
+        return self._last
