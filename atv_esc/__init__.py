@@ -1,0 +1,1 @@
+"""Electronic stability control: estimators, alarms and interventions."""

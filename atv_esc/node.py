@@ -1,0 +1,32 @@
+"""The esc node."""
+
+from atv_core import topics
+from atv_core.bus import Bus
+from atv_core.config import RunConfig
+from atv_core.samples import Ins, Phase
+from atv_esc.supervisor import EscSupervisor, Sensors
+
+
+class EscNode:
+    def __init__(self, bus: Bus, config: RunConfig) -> None:
+        scenario = config.scenario
+        self._esc = EscSupervisor(scenario.esc, config.vehicle, config.brakes, scenario.tuning)
+        self._feedback, self._wheels = bus.latest(topics.FEEDBACK), bus.latest(topics.WHEEL_SPEEDS)
+        self._forces, self._run = bus.latest(topics.TYRE_FORCES), bus.latest(topics.RUN)
+        self._publish = bus.publisher(topics.ESC)
+        self._publish_alarm = bus.publisher(topics.ALARM)
+        self._publish_predictor_alarm = bus.publisher(topics.PREDICTOR_ALARM)
+        self._alarms: tuple[float, float] | None = None
+        bus.subscribe(topics.INS, self._on_ins)
+
+    def _on_ins(self, ins: Ins) -> None:
+        # With no run manager there is a rider, and the ESC is always on.
+        phase = self._run.value.phase if self._run.value else Phase.RUNNING
+        esc = self._esc.step(
+            Sensors(ins, self._feedback.value, self._wheels.value, self._forces.value, phase)
+        )
+        self._publish(esc)
+        if (esc.alarm, esc.predictor_alarm) != self._alarms:
+            self._alarms = esc.alarm, esc.predictor_alarm
+            self._publish_alarm(bool(esc.alarm))
+            self._publish_predictor_alarm(bool(esc.predictor_alarm))

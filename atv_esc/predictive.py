@@ -1,0 +1,95 @@
+"""Our ESC: brakes in proportion to the load transfer that is coming."""
+
+import math
+
+from atv_core.brakes import RELEASED, Brakes, Strokes
+from atv_core.samples import EscState, Ins, WheelSpeeds
+from atv_core.units import clamp
+from atv_core.vehicle import Vehicle
+
+ACT_AT, FULL_AT, CALM_AT = 0.74, 0.95, 0.68  # Predicted load transfer.
+_SLOWEST_MPS = 1.5
+_RELEASE_PER_S = 1.5
+_HAND_BACK_S = 2.0
+_SPIN_FROM_RAD, _SPIN_FULL_RAD = 0.17, 0.3  # Rear slip angle.
+_SLIP_LIMIT = 0.2
+_REAR_SHARE = 0.3
+
+
+class PredictiveEsc:
+    def __init__(self, vehicle: Vehicle, brakes: Brakes) -> None:
+        self.state = EscState.OFF
+        self._brakes, self._open_m = brakes, vehicle.throttle_stroke_m
+        self._cg_to_rear_m, self._has_abs = vehicle.cg_to_rear_m, vehicle.has_abs
+        self._efforts = {left: self._full_efforts(vehicle, left) for left in (True, False)}
+        self._need = self._opening = self._rear_slip = 0.0
+        self._slip_ceiling = 1.0
+        self._turning_left = True
+
+    def _full_efforts(self, vehicle: Vehicle, turning_left: bool) -> list[float]:
+        """As much as the loaded outer wheels can take, short of pitching over."""
+        brakes, efforts = self._brakes, []
+        front, rear = (1, 3) if turning_left else (0, 2)
+        front_load_n = vehicle.weight_n * vehicle.cg_to_rear_m / vehicle.wheelbase_m
+        for index, forces in enumerate(brakes.forces_n):
+            limits = [
+                share * front_load_n / forces[wheel]
+                for wheel, share in (
+                    (front, 1.0),
+                    (rear, _REAR_SHARE if not forces[front] else 0.6),
+                )
+                if forces[wheel]
+            ]
+            usable = limits and not brakes.turns_in(index, turning_left)
+            efforts.append(min(1.0, *limits) if usable else 0.0)
+        scale = min(1.0, brakes.max_deceleration_mps2 / max(brakes.deceleration(efforts), 1e-9))
+        return [effort * scale for effort in efforts]
+
+    def step(
+        self, ins: Ins, predicted_llt: float, wheels: WheelSpeeds | None, enabled: bool, dt: float
+    ) -> tuple[float, Strokes]:
+        """The throttle ceiling and the brake strokes."""
+        speed, risk = ins.speed_mps, abs(predicted_llt)
+        if not enabled:
+            self.state, self._need = EscState.OFF, 0.0
+            return self._open_m, RELEASED
+        drift = ins.left_speed_mps - self._cg_to_rear_m * ins.yaw_rate_radps
+        self._rear_slip += (math.atan2(-drift, max(speed, 3.0)) - self._rear_slip) * min(
+            dt / 0.05, 1
+        )
+        rolling = (risk - ACT_AT) / (FULL_AT - ACT_AT)
+        spinning = (abs(self._rear_slip) - _SPIN_FROM_RAD) / (_SPIN_FULL_RAD - _SPIN_FROM_RAD)
+        # On a slope with no turn, slowing down would not help.
+        turning = predicted_llt * ins.yaw_rate_radps * speed > 0.2 * risk or self.state == 1
+        need = clamp(max(rolling if turning else 0.0, spinning), 0.0, 1.0) * (speed > _SLOWEST_MPS)
+        if need > 0:
+            self.state, self._opening = EscState.ON, 0.0
+            self._turning_left = (predicted_llt if rolling > spinning else self._rear_slip) > 0
+        self._need = max(need, self._need - _RELEASE_PER_S * dt)
+
+        if (
+            self.state == EscState.ON
+            and self._need <= 0
+            and (risk < CALM_AT or speed < _SLOWEST_MPS)
+        ):
+            self.state = EscState.RECOVERY
+        if self.state == EscState.RECOVERY:
+            # The throttle comes back only as fast as there is margin for it.
+            margin = clamp((CALM_AT - risk) / 0.2, -1.0, 1.0) if turning else 1.0
+            self._opening = clamp(self._opening + margin * dt / _HAND_BACK_S, 0.0, 1.0)
+            if self._opening >= 1:
+                self.state = EscState.OFF
+        if self.state == EscState.OFF:
+            return self._open_m, RELEASED
+        effort = min(self._need, self._respect_slip(ins, wheels, dt))
+        efforts = [effort * full for full in self._efforts[self._turning_left]]
+        return self._opening * self._open_m, self._brakes.strokes(efforts)
+
+    def _respect_slip(self, ins: Ins, wheels: WheelSpeeds | None, dt: float) -> float:
+        outer_front = wheels[2 if self._turning_left else 1] if wheels else math.nan
+        locking = outer_front < (1 - _SLIP_LIMIT) * ins.speed_mps and not self._has_abs
+        if locking:
+            self._slip_ceiling = min(self._slip_ceiling, self._need)
+        # The floor keeps some braking when it is the encoder that has stopped, not the wheel.
+        self._slip_ceiling = clamp(self._slip_ceiling + (-2.0 if locking else 1.0) * dt, 0.35, 1.0)
+        return self._slip_ceiling

@@ -1,0 +1,119 @@
+"""The ESC as a whole: runs the estimators and the chosen intervention on each INS sample."""
+
+import math
+from typing import NamedTuple
+
+from atv_core.brakes import RELEASED, Brakes, Strokes
+from atv_core.faults import STALE_S
+from atv_core.filters import Butterworth, SampleRate
+from atv_core.samples import Esc, EscState, Feedback, Ins, Phase, TyreForces, WheelSpeeds
+from atv_core.scenario import Tuning
+from atv_core.vehicle import Vehicle
+from atv_esc.bank import AttitudeFilter
+from atv_esc.kth import KthAlarms, KthBraking
+from atv_esc.predictive import PredictiveEsc
+from atv_esc.predictor import Predictor
+from atv_esc.richier import RichierEstimator
+from atv_esc.sea import FILTER_CUTOFF_HZ, FILTER_ORDER, SeaEsc
+
+_LONGEST_GAP_S = 0.5
+_IMPLAUSIBLE_LLT = 3.0
+
+
+class Sensors(NamedTuple):
+    """All that the ESC may know. There is no path here: it must work under a human rider too."""
+
+    ins: Ins
+    feedback: Feedback | None = None
+    wheels: WheelSpeeds | None = None
+    forces: TyreForces | None = None
+    phase: float = Phase.RUNNING
+
+
+class EscSupervisor:
+    def __init__(self, mode: str, vehicle: Vehicle, brakes: Brakes, tuning: Tuning) -> None:
+        self._mode, self._vehicle, self._brakes, self._tuning = mode, vehicle, brakes, tuning
+        self._shown = tuning.estimator or ("kth" if mode.startswith("kth") else "predictive")
+        self._last = Esc(math.nan, throttle_ceiling_m=vehicle.throttle_stroke_m)
+        self._restart()
+
+    def _restart(self) -> None:
+        mode, vehicle, brakes, tuning = self._mode, self._vehicle, self._brakes, self._tuning
+        self._rate = SampleRate()
+        self._filter = Butterworth(FILTER_ORDER, FILTER_CUTOFF_HZ, self._rate.hz)
+        self._attitude, self._predictor = AttitudeFilter(), Predictor(vehicle)
+        self._alarms = KthAlarms(vehicle, tuning.alarm_lookahead_s)
+        self._richier = RichierEstimator(vehicle, tuning.initial_stiffness_nprad)
+        self._sea = SeaEsc(mode if "sea" in mode else "sea-brake-throttle", vehicle, brakes, tuning)
+        self._ours = PredictiveEsc(vehicle, brakes)
+        self._kth = None
+        if mode.startswith("kth"):
+            self._kth = KthBraking(mode, vehicle, brakes, tuning.kth_deceleration_mps2)
+
+    def step(self, sensors: Sensors) -> Esc:
+        ins, feedback, wheels, forces, phase = sensors
+        t, dt = ins.t, ins.t - self._last.t
+        if not abs(sum(ins[7:18])) < 1e4:  # Also catches NaN. Whatever was being done goes on.
+            return self._last._replace(t=t, fallback=1.0)
+        if not 0 <= dt < _LONGEST_GAP_S:  # The first sample, a gap, or a bag that loops.
+            self._restart()
+            dt = 0.0
+        elif self._rate.changed(dt):
+            self._filter.set_rate(self._rate.hz)
+        dt = min(dt, 0.05)
+        steer = feedback.steer_rad if feedback and abs(t - feedback.t) <= STALE_S else math.nan
+        wheels = wheels if wheels and abs(t - wheels.t) <= STALE_S else None
+        has_loads = forces is not None and forces.healthy and abs(t - forces.t) <= STALE_S
+        measured = forces.load_transfer if forces and has_loads else math.nan
+
+        predictor, alarms, richier = self._predictor, self._alarms, self._richier
+        ay = self._filter.step(ins.ay_mps2)
+        bank = self._attitude.step(ins, dt) - predictor.model.roll_rad
+        predictor.step(ins, steer, bank, measured, any(self._last.brakes_m), dt)
+        alarms.step(ins.ay_mps2, dt)
+        shown = (alarms if self._shown == "kth" else predictor).llt
+        shown_ahead = (alarms if self._shown == "kth" else predictor).predicted_llt
+        grip = (math.nan, math.nan)
+        if self._shown == "richier" and math.isfinite(steer):
+            richier.step(ins.speed_mps, ins.yaw_rate_radps, steer, bank, dt)
+            shown, shown_ahead = richier.llt, richier.predicted_llt
+            grip = (richier.sideslip_rad, richier.stiffness_nprad)
+
+        healthy = math.isfinite(steer) and abs(predictor.llt) < _IMPLAUSIBLE_LLT
+        fallback = self._mode == "predictive" and not healthy
+        state, ceiling, brakes = self._intervene(ins, ay, steer, wheels, phase, fallback, dt)
+        flags = (float(alarms.alarm), float(alarms.predictor_alarm), float(fallback))
+        self._last = Esc._make(
+            (t, float(state), ceiling, *brakes, ay, shown, shown_ahead, bank, *flags, *grip)
+        )
+        return self._last
+
+    def _intervene(
+        self,
+        ins: Ins,
+        ay: float,
+        steer: float,
+        wheels: WheelSpeeds | None,
+        phase: float,
+        fallback: bool,
+        dt: float,
+    ) -> tuple[EscState, float, Strokes]:
+        open_m = self._vehicle.throttle_stroke_m
+        moving = phase in (Phase.RUNNING, Phase.STOPPING)
+        if self._mode == "off":
+            return EscState.OFF, open_m, RELEASED
+        if self._kth:
+            brakes = self._kth.step(self._alarms.llt, moving, dt)
+            # The thesis brakes a coasting vehicle; our driver would open the throttle against it.
+            return self._kth.state, 0.0 if self._kth.state else open_m, brakes
+        if self._mode == "predictive" and not fallback:
+            self._sea.state = EscState.OFF
+            ceiling, brakes = self._ours.step(
+                ins, self._predictor.predicted_llt, wheels, moving, dt
+            )
+            return self._ours.state, ceiling, brakes
+        # SEA's logic returns to state 0 on a stop, unless it is the one stopping the vehicle.
+        stays_on = fallback or self._sea.state == EscState.ABORT
+        enabled = phase == Phase.RUNNING or (moving and stays_on)
+        ceiling, brakes = self._sea.step(ins.t, ay, steer, ins.speed_mps, enabled)
+        return self._sea.state, ceiling, brakes
