@@ -1,0 +1,1 @@
+"""The simulator: plant, terrain, device emulators and the lockstep loop."""

@@ -1,0 +1,1 @@
+"""Devices as their drivers meet them: at the level of bytes."""

@@ -1,0 +1,48 @@
+"""The faults that `--fault NAME@SECONDS` can inject."""
+
+import math
+from typing import NamedTuple
+
+from atv_core import graph
+from atv_core.errors import InputError
+
+DEVICE_FAULTS = (
+    *("ins-dropout", "ins-freeze", "ins-jump", "ins-corrupt", "ins-nan", "rtk-lost"),
+    *("encoder-dead", "steer-jam", "throttle-stuck", "brake-link-lost", "heartbeat-lost"),
+    *("gauge-dead", "can-lost"),
+)
+NODES = tuple(
+    spec.name for spec in (*graph.DRIVERS, graph.SUSPENSION, *graph.CONTROL, graph.RECORDER)
+)
+
+
+class Injection(NamedTuple):
+    at_s: float  # From the start of the run.
+    name: str
+
+    @property
+    def nodes(self) -> tuple[str, ...]:
+        """Those that it kills or hangs."""
+        target = self.name.partition("-")[2].replace("-", "_")
+        if self.name in DEVICE_FAULTS or not self.name.startswith(("kill-", "hang-")):
+            return ()
+        return NODES if target == "all" else tuple(node for node in NODES if node == target)
+
+
+def parse_faults(texts: list[str]) -> list[Injection]:
+    injections = []
+    for text in texts:
+        name, _, seconds = text.partition("@")
+        try:
+            injection = Injection(float(seconds), name)
+        except ValueError:
+            injection = Injection(math.nan, name)
+        if not 0 <= injection.at_s < math.inf:
+            raise InputError(f"fault {text!r}: write NAME@SECONDS, such as ins-dropout@8")
+        if name not in DEVICE_FAULTS and not injection.nodes:
+            raise InputError(
+                f"unknown fault {name!r}: choose from {', '.join(DEVICE_FAULTS)}, "
+                f"or kill-NODE or hang-NODE with all, {', '.join(NODES)}"
+            )
+        injections.append(injection)
+    return sorted(injections)

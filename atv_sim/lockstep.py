@@ -1,0 +1,47 @@
+"""A whole run in one process: the same nodes as the live graph, on a stepped clock."""
+
+from collections.abc import Callable
+from functools import partial
+
+from atv_core import graph, topics
+from atv_core.config import RunConfig
+from atv_core.errors import InputError
+from atv_core.local_bus import LocalGraph, Message
+from atv_core.samples import Level
+from atv_sim.operator import Operator
+from atv_sim.world import START_S, World
+
+
+class Lockstep:
+    def __init__(self, config: RunConfig, operator: bool = True) -> None:
+        self.world = World(config)
+        self.graph = LocalGraph()
+        self.graph.time_s = START_S
+        self._bus = self.graph.bus(graph.SIM.name)
+        self._bus.subscribe(topics.RUN, self.world.observe)
+        self._publish_truth = self._bus.publisher(topics.TRUTH)
+        self._operator = Operator(self.graph.bus("operator"), config) if operator else None
+        # The graph's log is the recording.
+        recorder = self.graph.bus(graph.RECORDER.name)
+        recorder.every(0.02, partial(recorder.publisher(topics.RECORDING), True))
+        for spec in graph.control_nodes(config):
+            spec.create(self.graph.bus(spec.name), config, self.world)
+
+    def step(self) -> None:
+        injected = self.world.step()
+        self.graph.time_s = self.world.time_s
+        for injection in injected:
+            self._bus.event(Level.WARN, f"injected {injection.name}")
+            for name in self.graph.buses.keys() & injection.nodes:
+                self.graph.remove(name)
+        self._publish_truth(self.world.truth)
+        self.graph.step(self.world.time_s)
+
+    def run(self, until: Callable[[World], bool] | None = None) -> list[Message]:
+        """Drive to rest, or `until` some condition. Returns every message."""
+        operator = self.graph.buses["operator"]
+        while not (self.world.finished or (until and until(self.world))):
+            self.step()
+            if operator.exit_status and self._operator:
+                raise InputError(self._operator.refusal)
+        return self.graph.log

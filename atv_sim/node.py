@@ -1,0 +1,79 @@
+"""The sim node: the world behind real wires. It owns /clock."""
+
+import contextlib
+import os
+import signal
+import time
+from pathlib import Path
+
+from atv_core import topics
+from atv_core.config import RunConfig
+from atv_core.ros_bus import RosBus
+from atv_core.samples import Level
+from atv_sim.injection import Injection
+from atv_sim.plant import TICK_S
+from atv_sim.wiring import Wires
+from atv_sim.world import World
+
+_PATIENCE_S = 1.0
+
+
+class SimNode:
+    """A tick ends when the drivers have answered it, so a slow host slows the run down. Once they
+    fail to answer, time runs on, and their watchdogs must cope."""
+
+    def __init__(self, bus: RosBus, config: RunConfig) -> None:
+        self._bus, self._ends_itself = bus, config.autostart
+        self._world = World(config)
+        self._wires = Wires(self._world.ports, self._world.oxts, config.hardware.oxts)
+        self._controller = self._world.controllers[config.hardware.steer.port]
+        self._folder = Path(config.hardware.steer.port).parent
+        self._publish_clock = bus.publisher(topics.CLOCK)
+        self._publish_truth = bus.publisher(topics.TRUTH)
+        self._publish_under_way = bus.publisher(topics.UNDER_WAY)
+        self._answered_in_a_row = 0
+        self._next_tick = time.monotonic()
+        self._ended = False
+        bus.subscribe(topics.RUN, self._world.observe, wake=False)
+        bus.own_clock(self._tick)
+
+    def _tick(self) -> float:
+        world = self._world
+        injected = world.step()
+        for injection in injected:
+            self._signal_nodes(injection)
+        self._publish_clock(world.time_s)
+        self._publish_truth(world.truth)
+        commands = self._controller.commands_taken
+        self._wires.send()
+        self._wait_for_answer(commands)
+        if world.finished and not self._ended and (self._ends_itself or self._bus.closing):
+            self._ended = True
+            self._bus.event(
+                Level.OK, f"the simulated vehicle ends at {abs(world.truth.speed_mps):.1f} m/s"
+            )
+            self._publish_under_way(
+                False
+            )  # The run manager may be dead, and the others wait for it.
+            self._bus.close()
+        return world.time_s
+
+    def _wait_for_answer(self, commands_before: int) -> None:
+        began = time.monotonic()
+        self._next_tick = max(self._next_tick + TICK_S, began + TICK_S / 2)
+        in_step = self._answered_in_a_row >= 5 and not self._bus.closing
+        give_up = began + _PATIENCE_S * in_step
+        while True:
+            answered = self._controller.commands_taken > commands_before
+            wait_s = max(self._next_tick, 0.0 if answered else give_up) - time.monotonic()
+            if wait_s <= 0:
+                break
+            self._wires.receive(wait_s)
+        self._answered_in_a_row = self._answered_in_a_row + 1 if answered else 0
+
+    def _signal_nodes(self, injection: Injection) -> None:
+        self._bus.event(Level.WARN, f"injected {injection.name}")
+        number = signal.SIGKILL if injection.name.startswith("kill") else signal.SIGSTOP
+        for name in injection.nodes:
+            with contextlib.suppress(FileNotFoundError, ProcessLookupError):
+                os.kill(int((self._folder / f"{name}.pid").read_text()), number)

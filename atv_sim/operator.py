@@ -1,0 +1,51 @@
+"""The operator of a simulated run: sends the heartbeat, arms and starts."""
+
+import math
+
+from atv_core import topics
+from atv_core.bus import Bus, Reply
+from atv_core.config import RunConfig
+from atv_core.samples import Level, Phase, Run
+from atv_sim.injection import parse_faults
+
+_PATIENCE_S = 45.0
+
+
+class Operator:
+    def __init__(self, bus: Bus, config: RunConfig) -> None:
+        self.refusal = "the run manager does not answer"
+        self._bus = bus
+        faults = parse_faults(config.scenario.faults)
+        self._leaves_after_s = min(
+            (f.at_s for f in faults if f.name == "heartbeat-lost"), default=math.inf
+        )
+        self._started_s = self._waiting_since_s = math.inf
+        self._phase: float | None = None
+        self._beat = bus.publisher(topics.HEARTBEAT)
+        bus.subscribe(topics.RUN, self._on_run, wake=False)
+        bus.every(0.02, self._heartbeat)
+        bus.every(0.2, self._act)
+
+    def _on_run(self, run: Run) -> None:
+        self._phase = run.phase
+        if run.phase >= Phase.RUNNING:
+            self._started_s = min(self._started_s, run.t)
+
+    def _heartbeat(self) -> None:
+        if self._bus.now() - self._started_s < self._leaves_after_s - 1e-6:
+            self._beat(None)
+
+    def _act(self) -> None:
+        now = self._bus.now()
+        self._waiting_since_s = min(self._waiting_since_s, now)
+        if self._started_s < math.inf or self._bus.closing:
+            return
+        if now - self._waiting_since_s > _PATIENCE_S:
+            self._bus.event(Level.ERROR, self.refusal)
+            self._bus.exit_status = 1
+        elif self._phase in (Phase.IDLE, Phase.ARMED):
+            self._bus.call("arm" if self._phase == Phase.IDLE else "start", self._on_reply)
+
+    def _on_reply(self, reply: Reply) -> None:
+        if not reply[0]:
+            self.refusal = reply[1]

@@ -1,0 +1,80 @@
+"""Emulators on real pseudo-terminals and loopback UDP, where unchanged drivers can reach them."""
+
+import contextlib
+import os
+import select
+import socket
+import tty
+from pathlib import Path
+
+from atv_core.hardware import Actuator, Encoder, Hardware, Oxts, Suspension
+from atv_core.vehicle import WHEELS
+from atv_sim.emulators.port import Port
+
+LOOPBACK = "127.0.0.1"
+
+
+def emulated_hardware(
+    brake_count: int, folder: Path = Path("emulated"), udp_port: int = 3000
+) -> Hardware:
+    def actuator(controller: int, channel: int, zero: int) -> Actuator:
+        return Actuator(
+            port=str(folder / f"roboteq{controller}"), channel=channel, zero=zero, full=900
+        )
+
+    fl, fr, rl, rr = (Encoder(port=str(folder / f"qsb_{wheel}")) for wheel in WHEELS)
+    return Hardware(
+        oxts=Oxts(address=LOOPBACK, udp_port=udp_port),
+        encoders=(fl, fr, rl, rr),
+        steer=actuator(1, 1, 0),
+        throttle=actuator(1, 2, -900),
+        brakes=[actuator(2 + i // 2, 1 + i % 2, -900) for i in range(brake_count)],
+    )
+
+
+def rewired(hardware: Hardware, folder: Path) -> Hardware:
+    """Emulated hardware with its ports in `folder` and a free UDP port."""
+    with socket.socket(socket.AF_INET, socket.SOCK_DGRAM) as probe:
+        probe.bind((LOOPBACK, 0))
+        moved = emulated_hardware(len(hardware.brakes), folder, probe.getsockname()[1])
+    suspension: Suspension | None = hardware.suspension and hardware.suspension.model_copy(
+        update={"interface": "slcan", "channel": str(folder / "slcan")}
+    )
+    return moved.model_copy(update={"suspension": suspension})
+
+
+class Wires:
+    def __init__(self, ports: dict[str, Port], ncom: Port, settings: Oxts) -> None:
+        self._terminals: dict[int, Port] = {}
+        self._far_ends: dict[str, int] = {}
+        for name, port in ports.items():
+            ours, theirs = os.openpty()
+            tty.setraw(theirs)
+            os.set_blocking(ours, False)
+            Path(name).symlink_to(os.ttyname(theirs))
+            # Holding the far end open keeps the terminal alive while a driver restarts.
+            self._terminals[ours], self._far_ends[name] = port, theirs
+        self._ncom = None if settings.port else ncom
+        self._socket = socket.socket(socket.AF_INET, socket.SOCK_DGRAM)
+        self._target = (LOOPBACK, settings.udp_port)
+
+    def send(self) -> None:
+        for descriptor, port in self._terminals.items():
+            if data := port.read():
+                with contextlib.suppress(BlockingIOError):
+                    os.write(descriptor, data)
+        if self._ncom and (data := self._ncom.read()):
+            self._socket.sendto(data, self._target)
+
+    def receive(self, timeout_s: float) -> None:
+        """Wait for a driver to write, and answer it."""
+        for descriptor in select.select(list(self._terminals), [], [], max(timeout_s, 0))[0]:
+            self._terminals[descriptor].write(os.read(descriptor, 4096))
+        self.send()
+
+    def close(self) -> None:
+        self._socket.close()
+        for descriptor in (*self._terminals, *self._far_ends.values()):
+            os.close(descriptor)
+        for name in self._far_ends:
+            Path(name).unlink(missing_ok=True)

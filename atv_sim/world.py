@@ -1,0 +1,190 @@
+"""The plant with all its devices, and the faults injected into them."""
+
+import math
+
+from atv_core.brakes import Brakes
+from atv_core.bus import Link
+from atv_core.config import RunConfig
+from atv_core.filters import Persistence
+from atv_core.geodesy import Datum
+from atv_core.hardware import Oxts, Suspension
+from atv_core.path import Course
+from atv_core.samples import Phase, Run, Truth
+from atv_core.units import GRAVITY, clamp, wrap_angle
+from atv_drivers.links import CanLink
+from atv_sim import terrain
+from atv_sim.emulators.oxts import OxtsEmulator
+from atv_sim.emulators.port import Port
+from atv_sim.emulators.qsb import QsbEmulator
+from atv_sim.emulators.roboteq import RoboteqEmulator, Servo
+from atv_sim.injection import Injection, parse_faults
+from atv_sim.plant import TICK_S, Plant
+
+START_S = 1.0  # Of the simulated clock; ROS takes zero for "not yet known".
+DEFAULT_DATUM = Datum(latitude_deg=40.0, longitude_deg=-83.0, altitude_m=250.0)
+_GIVE_UP_S = 60.0
+
+
+class World:
+    """It also serves as the drivers' `Devices` in a lockstep run."""
+
+    def __init__(self, config: RunConfig) -> None:
+        scenario, hardware = config.scenario, config.hardware
+        self.vehicle = vehicle = config.plant or config.vehicle
+        course = Course(config.points or [(0.0, 0.0), (1.0, 0.0)])
+        self.plant = Plant(
+            vehicle,
+            terrain.road_table(course, scenario, config.manoeuvre_start_m),
+            terrain.roughness_waves(scenario.seed),
+            scenario.plant.time_step_s,
+        )
+        lock = vehicle.steering_lock_rad
+        self.steer = Servo(
+            hardware.steer, (-lock, lock), vehicle.steer_rate_radps, vehicle.steer_delay_s
+        )
+        self.throttle = Servo(
+            hardware.throttle,
+            (0.0, vehicle.throttle_stroke_m),
+            vehicle.throttle_rate_mps,
+            vehicle.throttle_delay_s,
+        )
+        self.brakes = [
+            Servo(
+                wiring, (0, vehicle.brake_stroke_m), vehicle.brake_rate_mps, vehicle.brake_delay_s
+            )
+            for wiring in hardware.brakes
+        ]
+        self._rig = Brakes(config.rig, vehicle)
+        wired: dict[str, dict[int, Servo]] = {}
+        servos = [self.steer, self.throttle, *self.brakes]
+        for wiring, servo in zip(hardware.actuators.values(), servos, strict=True):
+            wired.setdefault(wiring.port, {})[wiring.channel] = servo
+        self.controllers = {port: RoboteqEmulator(servos) for port, servos in wired.items()}
+        self.encoders = [QsbEmulator(e.pulses, e.reversed) for e in hardware.encoders]
+        self.oxts = OxtsEmulator(
+            hardware.oxts, config.datum or DEFAULT_DATUM, scenario.plant, scenario.seed
+        )
+        self.ports: dict[str, Port] = {
+            **self.controllers,
+            **{
+                e.port: emulator
+                for e, emulator in zip(hardware.encoders, self.encoders, strict=True)
+            },
+        }
+        if hardware.oxts.port:
+            self.ports[hardware.oxts.port] = self.oxts
+        self.suspension = None
+        if hardware.suspension:
+            from atv_sim.emulators.suspension import SuspensionEmulator  # Imports cantools.
+
+            self.suspension = SuspensionEmulator(
+                hardware.suspension, scenario.seed, scenario.plant.noise_scale
+            )
+            self.ports[hardware.suspension.channel] = self.suspension
+
+        self.time_s = START_S
+        self.truth = Truth(START_S)
+        self.finished = False
+        self._config, self._ticks = config, 0
+        self._pending = parse_faults(scenario.faults)
+        self._engine_on = False
+        self._run = Run(0.0)
+        self._started_s = self._running_s = math.inf
+        self._resting = Persistence(0.3)
+
+    def serial(self, port: str, baud: int) -> Link:
+        return self.ports[port]
+
+    def ncom(self, settings: Oxts) -> Link:
+        return self.oxts
+
+    def can(self, settings: Suspension) -> CanLink:
+        assert self.suspension
+        return self.suspension
+
+    def observe(self, run: Run) -> None:
+        self._run = run
+        if run.phase == Phase.RUNNING:
+            self._started_s, self._running_s = min(self._started_s, run.t), run.t
+        elif run.phase > Phase.RUNNING and self._running_s == math.inf:
+            self._running_s = run.t
+
+    def step(self) -> list[Injection]:
+        """Advance one tick. Returns the faults that have just been injected."""
+        self._ticks += 1
+        self.time_s = round(START_S + self._ticks * TICK_S, 6)
+        due = []
+        while self._pending and self.time_s - self._started_s >= self._pending[0].at_s - 1e-6:
+            due.append(self._pending.pop(0))
+            self._inject(due[-1].name)
+        self._move()
+        truth = self.truth
+        resting = self._resting.step(
+            math.hypot(truth.speed_mps, truth.left_speed_mps) < 0.03, truth.t
+        )
+        over = self._run.phase == Phase.STOPPED or self.time_s - self._run.t > 1.0
+        since_running = self.time_s - self._running_s
+        self.finished = (resting and over and since_running > 0) or since_running > _GIVE_UP_S
+        return due
+
+    def _move(self) -> None:
+        vehicle = self.vehicle
+        for controller in self.controllers.values():
+            controller.step()
+        free = vehicle.throttle_free_m
+        opening = clamp((self.throttle.position - free) / (vehicle.throttle_stroke_m - free), 0, 1)
+        # The crew starts the engine only once the throttle has left its factory mid-stroke.
+        self._engine_on |= self._run.phase == Phase.ARMED or self._run.phase == Phase.RUNNING
+        opening *= self._engine_on
+        torques = [0.0] * 4
+        for servo, forces in zip(self.brakes, self._rig.forces_n, strict=True):
+            if effort := self._rig.effort(servo.position) * vehicle.tyre_radius_m:
+                torques = [torque + effort * f for torque, f in zip(torques, forces, strict=True)]
+        steer = self.steer.position + vehicle.steering_offset_rad
+        motion = self.plant.step(steer, opening, torques)
+
+        self.oxts.step(motion, opening)
+        for encoder, angle in zip(self.encoders, motion.angles, strict=True):
+            encoder.step(angle, TICK_S)
+        if self.suspension:
+            unsprung_n = vehicle.unsprung_mass_kg * GRAVITY
+            self.suspension.transmit(self.suspension.sense(self.plant.wheels, unsprung_n))
+        sin, cos, radius = math.sin(motion.yaw), math.cos(motion.yaw), vehicle.tyre_radius_m
+        self.truth = Truth._make(
+            (
+                self.time_s,
+                motion.east,
+                motion.north,
+                wrap_angle(motion.yaw),
+                motion.v_east * cos + motion.v_north * sin,
+                motion.v_north * cos - motion.v_east * sin,
+                motion.a_east * cos + motion.a_north * sin,
+                motion.a_north * cos - motion.a_east * sin,
+                motion.yaw_rate,
+                motion.roll,
+                motion.pitch,
+                steer,
+                *motion.loads,
+                *motion.lateral,
+                *[spin * radius for spin in motion.spins],
+                motion.bank,
+                motion.outrigger_n,
+                self.throttle.position,
+                max([servo.position for servo in self.brakes]),
+            )
+        )
+
+    def _inject(self, name: str) -> None:
+        self.oxts.faults.add(name)
+        if name == "encoder-dead":  # The outer front: the one that the ESC watches.
+            self.encoders[1 if self._config.scenario.turn_sign > 0 else 0].stuck = True
+        elif name == "steer-jam":
+            self.steer.jammed = True
+        elif name == "throttle-stuck":
+            self.throttle.jammed = True
+        elif name == "brake-link-lost":
+            self.controllers[self._config.hardware.brakes[0].port].connected = False
+        elif name == "gauge-dead" and self.suspension:
+            self.suspension.dead[0] = True
+        elif name == "can-lost" and self.suspension:
+            self.suspension.connected = False

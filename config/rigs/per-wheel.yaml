@@ -1,0 +1,3 @@
+# One actuator for each wheel.
+format_version: 1
+actuators: [[fl], [fr], [rl], [rr]]

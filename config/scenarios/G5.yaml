@@ -1,0 +1,7 @@
+format_version: 1
+description: Run G5 of SEA's Table 5
+based_on: single-turn
+vehicle: G
+surface: dirt
+speed_mph: 15
+esc: sea-brake-throttle
