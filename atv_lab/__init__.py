@@ -1,0 +1,1 @@
+"""The `atv` command and the tools behind it."""

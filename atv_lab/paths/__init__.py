@@ -1,0 +1,1 @@
+"""Reading paths in any format, and writing ours."""

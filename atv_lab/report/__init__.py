@@ -1,0 +1,1 @@
+"""What a run writes besides its bag: tables, the summary and the report."""

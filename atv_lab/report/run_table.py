@@ -1,0 +1,220 @@
+"""One run at 100 Hz: the columns of run.csv, and the key figures."""
+
+from typing import Any
+
+import numpy as np
+
+from atv_core import topics
+from atv_core.errors import InputError
+from atv_core.faults import Fault, fault_from
+from atv_core.files import FORMAT_VERSION
+from atv_core.path import Array, Course, Progress
+from atv_core.samples import EscState, Level, Phase
+from atv_core.units import GRAVITY
+from atv_core.vehicle import WHEELS
+from atv_lab.recording import Recording, Table, held
+from atv_lab.report.gradients import handling_figures
+
+LOADS = [f"fz_{wheel}_n" for wheel in WHEELS]
+_MOTION = ("east_m", "north_m", "yaw_rad", "speed_mps", "ax_mps2", "ay_mps2")
+_ATTITUDE = ("yaw_rate_radps", "roll_rad", "pitch_rad")
+_DROPOUT_S = 0.035
+
+
+def peak(values: Array) -> float | None:
+    finite = np.abs(values[np.isfinite(values)])
+    return float(finite.max()) if len(finite) else None
+
+
+class RunTable:
+    """Time counts from the start of the run."""
+
+    def __init__(self, recording: Recording, number: int | None = None) -> None:
+        """`number` counts from 1; the default is the recording's last run."""
+        spans = recording.spans()
+        if number is not None and not 1 <= number <= len(spans):
+            raise InputError(f"{recording.name} has no run {number}: it holds {len(spans)}")
+        self.recording, self.config = recording, recording.config
+        self.span = span = spans[(number or 0) - 1]
+        self.warnings = [*recording.config.notes, *recording.warnings]
+        if len(spans) > 1 and number is None:
+            self.warnings.append(
+                f"the last of {len(spans)} runs; `atv report --run N` shows another"
+            )
+        self.simulated = bool(recording.table(topics.TRUTH))
+        paths = [points for at_s, points in recording.paths if at_s <= span.start_s + 0.05]
+        points = paths[-1] if paths else self.config.points
+        self.course = Course(points) if len(points) > 1 else None
+        if span.end_s - span.start_s > 86_400:
+            raise InputError(f"{recording.name}: the run lasts longer than the limit of a day")
+        self._times = (
+            span.start_s + np.arange(max(round((span.end_s - span.start_s) * 100), 0) + 1) / 100
+        )
+        self.columns = self._columns()
+        self.t = self.columns["t_s"]
+
+    def signal(self, topic: topics.Topic[Any], column: str) -> Array:
+        return held(self.recording.table(topic), column, self._times)
+
+    def _hardest_brake(self, topic: topics.Topic[Any]) -> Array:
+        return np.asarray(np.max([self.signal(topic, f"brake{i}_m") for i in (1, 2, 3, 4)], axis=0))
+
+    def _columns(self) -> Table:
+        motion = topics.TRUTH if self.simulated else topics.INS
+        signal = self.signal
+        columns = {"t_s": np.round(self._times - self.span.start_s, 2)}
+        columns |= {name: signal(motion, name) for name in _MOTION}
+        columns["ay_filtered_mps2"] = signal(topics.ESC, "ay_filtered_mps2")
+        columns |= {name: signal(motion, name) for name in _ATTITUDE}
+        columns["steer_rad"] = signal(
+            topics.TRUTH if self.simulated else topics.FEEDBACK, "steer_rad"
+        )
+        strokes = signal(topics.FEEDBACK, "throttle_m"), self._hardest_brake(topics.FEEDBACK)
+        for name, measured in zip(("throttle_m", "brake_m"), strokes, strict=True):
+            # Where the measurement has failed, a simulation still knows.
+            fresh = np.isfinite(held(self.recording.table(topics.FEEDBACK), "t", self._times, 0.03))
+            known = np.isfinite(measured) & (fresh | (not self.simulated))
+            columns[name] = np.where(known, measured, signal(topics.TRUTH, name))
+        progress, columns["path_error_m"] = self._along_path(columns["east_m"], columns["north_m"])
+        columns["esc_state"] = np.nan_to_num(signal(topics.ESC, "state"))
+        columns |= {name: signal(topics.ESC, name) for name in ("llt_est", "llt_pred")}
+        if self.simulated:
+            columns |= {name: signal(topics.TRUTH, name) for name in LOADS}
+            columns["llt"] = _load_transfer([columns[name] for name in LOADS])
+            columns["bank_rad"] = signal(topics.TRUTH, "bank_rad")
+        columns["progress_m"] = progress
+        columns["bank_est_rad"] = signal(topics.ESC, "bank_rad")
+        for name in ("alarm", "predictor_alarm", "sideslip_rad", "stiffness_nprad"):
+            columns[name] = signal(topics.ESC, name)
+        columns |= {f"wheel_{w}_mps": signal(topics.WHEEL_SPEEDS, f"{w}_mps") for w in WHEELS}
+        columns["steer_cmd_rad"] = signal(topics.COMMAND, "steer_rad")
+        columns["throttle_cmd_m"] = signal(topics.COMMAND, "throttle_m")
+        columns["brake_cmd_m"] = self._hardest_brake(topics.COMMAND)
+        if self.recording.table(topics.TYRE_FORCES):
+            for name in [*LOADS, *(f"fy_{wheel}_n" for wheel in WHEELS)]:
+                columns[f"measured_{name}"] = signal(topics.TYRE_FORCES, name)
+                columns[name] = signal(topics.TRUTH, name)
+            for name in ("load_transfer", "unloading_wheels", "lifted_wheels", "surface_changed"):
+                columns[f"measured_{name}"] = signal(topics.TYRE_FORCES, name)
+        return columns
+
+    def _along_path(self, east: Array, north: Array) -> tuple[Array, Array]:
+        along, error = np.full((2, len(east)), np.nan)
+        if self.course:
+            progress = Progress(self.course)
+            known = np.isfinite(east + north)
+            located = map(progress.locate, east[known].tolist(), north[known].tolist())
+            along[known], error[known], _ = np.reshape(list(located), (-1, 3)).T
+        if self.config.scenario.steering:
+            error[np.maximum.accumulate(along >= self.config.manoeuvre_start_m)] = np.nan
+        return along, error
+
+    @property
+    def running(self) -> Array:
+        return np.asarray(self._times < self.span.braking_s)
+
+    @property
+    def in_manoeuvre(self) -> Array:
+        """From the end of the run-up, or else from reaching speed, until the stop begins."""
+        begun = self.columns["progress_m"] >= self.config.manoeuvre_start_m
+        if not self.config.manoeuvre_start_m:
+            begun = self.columns["speed_mps"] >= 0.95 * self.config.scenario.speed_mps
+        return np.asarray(np.maximum.accumulate(begun) & self.running)
+
+    def lift(self) -> tuple[Array, str]:
+        """When both wheels of one side were off the ground, and how that is known."""
+        if self.simulated:
+            fl, fr, rl, rr = (self.columns[name] for name in LOADS)
+            return (fl + rl <= 0) | (fr + rr <= 0), "simulated wheel loads"
+        if np.mean(self.signal(topics.TYRE_FORCES, "healthy") == 1) > 0.98:
+            return self.signal(topics.TYRE_FORCES, "two_wheel_lift") == 1, "measured wheel loads"
+        return np.abs(self._body_roll()) > self.config.vehicle.roll_at_lift_rad, "roll angle"
+
+    def _body_roll(self) -> Array:
+        """Less the slope that the scenario states, or that the vehicle stood on."""
+        roll = self.columns["roll_rad"]
+        slopes = [abs(ground.cross_slope_rad) for ground in self.config.scenario.ground]
+        if any(slopes):
+            return np.asarray(np.maximum(np.abs(roll) - max(slopes), 0))
+        return np.asarray(roll - np.nan_to_num(roll[0]))
+
+    def first_time(self, happened: Array) -> float | None:
+        return float(self.t[np.argmax(happened)]) if happened.any() else None
+
+    def esc_periods(self) -> list[tuple[float, float]]:
+        on = np.isin(self.columns["esc_state"], (EscState.ON, EscState.ABORT))
+        edges = np.flatnonzero(np.diff(on, prepend=False, append=False))
+        return [(a / 100, b / 100) for a, b in edges.reshape(-1, 2).tolist()]
+
+    def _abort_reason(self) -> str | None:
+        span, first = self.span, (np.inf, Fault.NONE)
+        for topic in (topics.RUN, topics.COMMAND, topics.FEEDBACK):
+            if table := self.recording.table(topic):
+                during = (table["t"] >= span.start_s) & (table["t"] <= span.end_s)
+                for index in np.flatnonzero(during & (table["fault"] > 0))[:1]:
+                    found = (table["t"][index], fault_from(table["fault"][index]))
+                    first = min(first, found, key=lambda entry: round(entry[0], 3))
+        if (fault := first[1]) is not Fault.NONE:
+            told = (e.message for e in self.events() if e.message.startswith(fault.label))
+            return next(told, str(fault))
+        phases = self.signal(topics.RUN, "phase")
+        if not self.recording.table(topics.RUN):
+            return None
+        if not np.any(phases == Phase.RUNNING):
+            refusals = [e.message for e in self.recording.events if e.level == Level.ERROR]
+            return refusals[-1] if refusals else "the run never started"
+        if not np.any(phases == Phase.STOPPED):
+            return (
+                f"{Fault.RECORDER_SILENT.label}: the recording ends before the vehicle has stopped"
+            )
+        return None
+
+    def events(self) -> list[Any]:
+        span = self.span
+        return [e for e in self.recording.events if span.start_s - 1 <= e.t <= span.end_s + 1]
+
+    def summary(self) -> dict[str, Any]:
+        columns, config = self.columns, self.config
+        lifted, lift_source = self.lift()
+        tipped = (
+            self.signal(topics.TRUTH, "outrigger_n") > 0
+            if self.simulated
+            else np.abs(self._body_roll()) > 0.9 * config.vehicle.outrigger_roll_rad
+        )
+        reason = self._abort_reason()
+        # Measured acceleration is mostly engine vibration until it is filtered.
+        peak_ay = peak(columns["ay_mps2" if self.simulated else "ay_filtered_mps2"])
+        speeds = columns["speed_mps"][self.in_manoeuvre & np.isfinite(columns["speed_mps"])]
+        errors = columns["path_error_m"][np.isfinite(columns["path_error_m"])]
+        stamps = self.recording.table(topics.INS)["t"]
+        stamps = stamps[(stamps >= self.span.start_s) & (stamps <= self.span.end_s)]
+        return {
+            "format_version": FORMAT_VERSION,
+            "outcome": "tipped" if tipped.any() else "aborted" if reason else "completed",
+            "abort_reason": reason,
+            "two_wheel_lift": bool(lifted.any()),
+            "max_path_error_m": peak(errors),
+            "peak_ay_g": peak_ay and peak_ay / GRAVITY,
+            "min_speed_mps": float(speeds.min()) if len(speeds) else 0.0,
+            "esc_interventions": len(self.esc_periods()),
+            "simulated": self.simulated,
+            "scenario": config.name,
+            "vehicle": config.vehicle.name,
+            "esc": config.scenario.esc,
+            "lift_source": lift_source,
+            "lift_time_s": self.first_time(lifted),
+            "peak_load_transfer": peak(columns["llt"]) if self.simulated else None,
+            "rms_path_error_m": float(np.sqrt(np.mean(errors**2))) if len(errors) else None,
+            "entry_speed_mps": float(speeds[0]) if len(speeds) else None,
+            "exit_speed_mps": float(speeds[-1]) if len(speeds) else None,
+            "duration_s": float(self.t[-1]),
+            "ins_dropouts": int(np.sum(np.diff(stamps) > _DROPOUT_S)),
+            **handling_figures(columns, self.in_manoeuvre, config),
+            "warnings": self.warnings,
+            "software_version": config.software_version,
+        }
+
+
+def _load_transfer(loads: list[Array]) -> Array:
+    fl, fr, rl, rr = loads
+    return np.asarray((fr + rr - fl - rl) / np.maximum(fl + fr + rl + rr, 1.0))

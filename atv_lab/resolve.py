@@ -1,0 +1,171 @@
+"""From a scenario and the user's options to the configuration of a run."""
+
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atv_core.brakes import Brakes, load_rig
+from atv_core.config import RunConfig
+from atv_core.errors import InputError
+from atv_core.files import check, locate, merge, read_chain, shipped
+from atv_core.geodesy import Datum
+from atv_core.hardware import Hardware, Suspension
+from atv_core.path import Array, Course, resample
+from atv_core.scenario import Scenario
+from atv_core.vehicle import Vehicle, load_vehicle
+from atv_esc.supervisor import EscSupervisor
+from atv_lab.paths.loader import load_path
+from atv_rtd.programme import amplitude_rad
+from atv_rtd.speed import run_up_m
+from atv_rtd.stopping import EndOfRun
+from atv_sim.injection import parse_faults
+from atv_sim.variation import as_simulated
+from atv_sim.wiring import emulated_hardware
+from atv_sim.world import DEFAULT_DATUM
+
+Changes = dict[str, Any]
+
+
+def nested(key: str, value: Any) -> Changes:
+    """`tuning.threshold_g` -> `{"tuning": {"threshold_g": value}}`."""
+    for part in reversed(key.split(".")):
+        value = {part: value}
+    return dict(value)
+
+
+def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scenario]:
+    file = locate("scenarios", name)
+    data: Changes = {}
+    for source, own in read_chain("scenarios", file):
+        _anchor(own, source.parent, {"vehicle": "vehicles", "path": "paths", "rig": "rigs"})
+        if isinstance(own.get("plant"), dict):
+            _anchor(own["plant"], source.parent, {"vehicle": "vehicles"})
+        data = merge(data, own)
+    scenario = check(Scenario, data, file)
+    if changes:
+        scenario = check(Scenario, merge(data, changes), "the options")
+    return file.stem, scenario
+
+
+def _anchor(section: Changes, folder: Path, kinds: dict[str, str]) -> None:
+    """Files that a scenario names are found from the scenario's own folder."""
+    for key, kind in kinds.items():
+        name = section.get(key)
+        if isinstance(name, str) and name.lower() not in map(str.lower, shipped(kind)):
+            if "." in name or (folder / name).exists():
+                section[key] = str(folder / Path(name).expanduser())
+
+
+def resolve(
+    name: str,
+    changes: Changes | None = None,
+    hardware: Hardware | None = None,
+    vehicle: Vehicle | None = None,
+    needs_path: bool = True,
+) -> RunConfig:
+    """Without `hardware` the run is simulated. `vehicle` stands in for the scenario's."""
+    name, scenario = load_scenario(name, changes)
+    vehicle = vehicle or load_vehicle(scenario.vehicle)
+    rig = load_rig(scenario.rig)
+    if rig.mirror_for_right_turns and scenario.direction == "right":
+        rig = rig.mirrored()
+    brakes = Brakes(rig, vehicle)
+    _check_combination(scenario, vehicle, brakes, hardware)
+    plant = None
+    if hardware is None:
+        true_vehicle = load_vehicle(scenario.plant.vehicle) if scenario.plant.vehicle else vehicle
+        plant = as_simulated(true_vehicle, scenario)
+        hardware = emulated_hardware(brakes.count)
+        if scenario.suspension_sensors:
+            sensors = _calibrated_sensors(scenario, vehicle, plant)
+            hardware = hardware.model_copy(update={"suspension": sensors})
+
+    points, start_m, path_datum, notes = _lay_course(scenario, vehicle, brakes)
+    if points is None and needs_path:
+        raise InputError(f"scenario {name} has no path: give one with --path FILE")
+    datum = path_datum or hardware.datum or (DEFAULT_DATUM if plant else None)
+    place = scenario.place or ("vehicle" if start_m and not path_datum else "map")
+    return RunConfig(
+        name=name,
+        scenario=_with_fence_in_metres(scenario, datum),
+        vehicle=vehicle,
+        plant=plant,
+        rig=rig,
+        hardware=hardware,
+        datum=datum,
+        points=[] if points is None else points.tolist(),
+        manoeuvre_start_m=start_m,
+        place_at_vehicle=place == "vehicle",
+        notes=notes,
+    )
+
+
+def _check_combination(
+    scenario: Scenario, vehicle: Vehicle, brakes: Brakes, hardware: Hardware | None
+) -> None:
+    EscSupervisor(scenario.esc, vehicle, brakes, scenario.tuning)  # Refuses what the rig cannot do.
+    if not brakes.deceleration([1.0] * brakes.count):
+        raise InputError(f"rig {scenario.rig} works no brake on vehicle {vehicle.name}")
+    if parse_faults(scenario.faults) and hardware:
+        raise InputError("faults can be injected only into simulated devices")
+    if hardware and len(hardware.brakes) != brakes.count:
+        raise InputError(
+            f"rig {scenario.rig} has {brakes.count} brake actuators, "
+            f"but the hardware file has {len(hardware.brakes)}"
+        )
+    if scenario.steering and scenario.path:
+        raise InputError("this scenario steers by a programme and takes no path: use `follow`")
+    if scenario.steering:
+        if amplitude_rad(scenario.steering, scenario, vehicle) > vehicle.steering_lock_rad:
+            raise InputError(f"the steering amplitude passes the lock of vehicle {vehicle.name}")
+
+
+def _lay_course(
+    scenario: Scenario, vehicle: Vehicle, brakes: Brakes
+) -> tuple[Array | None, float, Datum | None, list[str]]:
+    """The points, where along them the manoeuvre starts, their datum, and warnings."""
+    entry_speed = min(scenario.ramp_from_mps or scenario.speed_mps, scenario.speed_mps)
+    run_up = float(np.ceil(run_up_m(entry_speed, vehicle)))
+    if scenario.steering:
+        # Long enough to carry any changes of ground.
+        beyond = max([10.0, *((g.at_m or 0.0) + g.blend_m + 1 for g in scenario.ground)])
+        return resample(np.array([[0.0, 0.0], [run_up + beyond, 0.0]])), run_up, None, []
+    if scenario.path is None:
+        return None, 0.0, None, []
+    file = locate("paths", scenario.path)
+    path = load_path(file, scenario.path_units, scenario.path_topic, scenario.smooth_m)
+    if reason := path.refusal(vehicle):
+        raise InputError(f"{file}: {reason}")
+    course, notes = path.smoothed.course, path.warnings(vehicle, scenario.speed_mps)
+    if not path.points.laid_out or path.points.datum:
+        return course.points, 0.0, path.points.datum, notes
+    # A laid-out manoeuvre gets a run-up before it, and room to stop after it.
+    run_out = EndOfRun(vehicle, brakes, scenario.friction).distance_m(scenario.speed_mps + 0.5) + 1
+    course = Course(course.points * (1, scenario.turn_sign))
+    heading = course.heading[-1]
+    end = course.points[-1] + run_out * np.array([np.cos(heading), np.sin(heading)])
+    before = resample(np.array([[-run_up, 0.0], [0.0, 0.0]]))[:-1]
+    after = resample(np.array([course.points[-1], end]))[1:]
+    return np.vstack([before, course.points, after]) + (run_up, 0.0), run_up, None, notes
+
+
+def _with_fence_in_metres(scenario: Scenario, datum: Datum | None) -> Scenario:
+    if (degrees := scenario.limits.geofence_deg) is None:
+        return scenario
+    if datum is None:
+        raise InputError("geofence_deg needs a datum, from the path or the hardware file")
+    corners = [tuple(map(float, datum.to_local(*corner))) for corner in degrees]
+    limits = scenario.limits.model_copy(update={"geofence_m": corners})
+    return scenario.model_copy(update={"limits": limits})
+
+
+def _calibrated_sensors(scenario: Scenario, vehicle: Vehicle, plant: Vehicle) -> Suspension:
+    """What a crew does before a test day: record on jack stands, then on the ground."""
+    from atv_lab.gauge_calibration import calibrate_gauges
+    from atv_sim.workshop import record_gauges
+
+    hanging, standing = record_gauges(
+        plant, Suspension(), scenario.seed, scenario.plant.noise_scale
+    )
+    return calibrate_gauges(hanging, standing, Suspension(), vehicle)[0]

@@ -1,0 +1,1 @@
+"""Drawing for RViz, and building paths from its clicks."""
