@@ -15,6 +15,7 @@ from atv_core.files import (
     locate,
     merge,
     read_chain,
+    write_config,
 )
 from atv_core.units import GRAVITY, MPH, si_key
 
@@ -54,7 +55,7 @@ class Vehicle(Settings):
     antiroll_rear_nmprad: NonNegative = 3500.0
     roll_centre_m: NonNegative = 0.12
     bump_travel_m: Positive = 0.11
-    outrigger_roll_rad: Annotated[float, Field(ge=0.1, le=1.2)] = 0.44
+    outrigger_roll_rad: Annotated[float, Field(ge=0.1, le=1.2)] = 0.4
 
     tyre_model: Literal["linear", "fiala", "dugoff", "pacejka"] = "fiala"
     tyre_radius_m: Size = 0.305
@@ -82,7 +83,7 @@ class Vehicle(Settings):
     drive_force_n: Positive = 2200.0
     power_w: Positive = 21000.0
     engine_brake_n: NonNegative = 400.0
-    driveline_inertia_kgm2: NonNegative = 3.0
+    driveline_inertia_kgm2: NonNegative = 5.0
     driveline_lag_s: Annotated[float, Field(ge=0.005, le=2)] = 0.15
     rolling_resistance: Annotated[float, Field(ge=0, le=0.3)] = 0.03
     drag_area_m2: NonNegative = 0.9
@@ -213,6 +214,10 @@ class Vehicle(Settings):
     def changed(self, **values: Any) -> "Vehicle":
         return check(Vehicle, self.model_dump() | values, f"vehicle {self.name}")
 
+    def calibrated(self, to: str, **values: float) -> "Vehicle":
+        rounded = {key: float(f"{value:.4g}") for key, value in values.items()}
+        return self.changed(**rounded, origins=self.origins | dict.fromkeys(values, f"calibrated: {to}"))
+
 
 def load_vehicle(name: str, folder: Path = Path()) -> Vehicle:
     """A shipped vehicle (`A` to `N`, `kth`, `prowler`) or a file."""
@@ -254,3 +259,13 @@ def _with_inertias(values: dict[str, Any]) -> dict[str, Any]:
     about_track = vehicle.mass_kg * (vehicle.track_m / 2) ** 2
     estimates = dict(zip(names, (about_track, about_axles, about_axles), strict=True))
     return values | {name: estimates[name] for name in missing}
+
+
+def save_vehicle(file: Path, vehicle: Vehicle, force: bool = False) -> None:
+    """Whole and in SI units, each parameter under its origin."""
+    sections: dict[str, dict[str, Any]] = {origin: {} for origin in ORIGINS}
+    for key, value in vehicle.model_dump(mode="json", exclude={"name", "origins"}).items():
+        origin, _, note = vehicle.origins.get(key, "assumed").partition(": ")
+        if value is not None:
+            sections[origin][key] = {"value": value, "to": note} if origin == "calibrated" else value
+    write_config(file, {"name": vehicle.name, **{k: v for k, v in sections.items() if v}}, force)

@@ -146,7 +146,9 @@ def corner_force(
 def outrigger_force(
     body: Any, state: Any, row: int, turn: Matrix, road: Array, waves: Array
 ) -> tuple[Vector, Vector]:
-    point = (0.0, -math.copysign(body.outrigger_y, state.roll), body.outrigger_z)
+    # A skid as long as the wheelbase: it bears on its lower end.
+    along = body.wheelbase / 2 * math.tanh(5 * state.pitch)
+    point = (along, -math.copysign(body.outrigger_y, state.roll), body.outrigger_z)
     _, depth, normal = touch(state, turn, road, waves, row, point)
     velocity = add((state.vx, state.vy, state.vz), cross((state.p, state.q, state.r), point), 1.0)
     sinking = -dot(velocity, normal)

@@ -1,5 +1,6 @@
 """A whole run in one process: the same nodes as the live graph, on a stepped clock."""
 
+import gc
 from collections.abc import Callable
 from functools import partial
 
@@ -40,8 +41,12 @@ class Lockstep:
     def run(self, until: Callable[[World], bool] | None = None) -> list[Message]:
         """Drive to rest, or `until` some condition. Returns every message."""
         operator = self.graph.buses["operator"]
-        while not (self.world.finished or (until and until(self.world))):
-            self.step()
-            if operator.exit_status and self._operator:
-                raise InputError(self._operator.refusal)
+        gc.disable()  # The log only grows, and scanning it again and again frees nothing.
+        try:
+            while not (self.world.finished or (until and until(self.world))):
+                self.step()
+                if operator.exit_status and self._operator:
+                    raise InputError(self._operator.refusal)
+        finally:
+            gc.enable()
         return self.graph.log

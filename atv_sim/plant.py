@@ -14,7 +14,7 @@ from atv_sim.dynamics import advance
 from atv_sim.tyres import MODELS
 
 TICK_S = 0.01
-_OUTRIGGER_REACH_M = 0.6  # Beyond the tyres.
+_OUTRIGGER_REACH_M = 0.8  # Beyond the tyres.
 
 
 def _record(floats: str, *others: tuple[Any, ...]) -> np.dtype[Any]:
@@ -171,7 +171,7 @@ def _body(vehicle: Vehicle, wheels: Any, step_s: float) -> Any:
         "rolling_resistance": vehicle.rolling_resistance,
         "drag_area": vehicle.drag_area_m2,
         "outrigger_y": vehicle.track_m / 2 + _OUTRIGGER_REACH_M,
-        "outrigger_z": outrigger_lift + vehicle.bump_travel_m - vehicle.cg_height_m,
+        "outrigger_z": outrigger_lift + vehicle.bump_travel_m / 2 - vehicle.cg_height_m,
         "tick": TICK_S,
         "sprung_inverse": np.linalg.inv(sprung),
         "tyre_model": MODELS.index(vehicle.tyre_model),

@@ -102,6 +102,10 @@ class World:
         assert self.suspension
         return self.suspension
 
+    @property
+    def is_stopping(self) -> bool:
+        return self._run.phase > Phase.RUNNING
+
     def observe(self, run: Run) -> None:
         self._run = run
         if run.phase == Phase.RUNNING:

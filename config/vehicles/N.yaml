@@ -24,7 +24,7 @@ published:
   has_abs: true
 calibrated:
   tyre_lateral_npm: {value: 20000, to: the J-turn threshold}
-  standing_deflection_ratio: {value: 0.3, to: the tilt-table ratio}
+  standing_deflection_ratio: {value: 0.3987, to: the tilt-table ratio}
   cornering_front_nprad: {value: 8000, to: the steering gate opening before the lift}
 assumed:
   lever_rear_share: 1  # That the lever works the rear is published; how hard is not.

@@ -1,0 +1,1 @@
+"""Work that takes many runs: searches, fits, validation, evaluation and sweeps."""
