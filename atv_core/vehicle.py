@@ -61,7 +61,7 @@ class Vehicle(Settings):
     tyre_radius_m: Size = 0.305
     tyre_vertical_npm: Spring = 60000.0
     tyre_damping_nspm: NonNegative = 150.0
-    tyre_lateral_npm: Spring = 15000.0
+    tyre_lateral_npm: Spring = 10000.0
     standing_deflection_ratio: Fraction = 0.5
     cornering_front_nprad: Spring = 4000.0
     cornering_rear_nprad: Spring = 12000.0
@@ -172,11 +172,11 @@ class Vehicle(Settings):
     @property
     def roll_stiffness_nmprad(self) -> float:
         """Of the body against the ground: suspension and tyres in series."""
-        return sum(stiffness for stiffness, _ in self._axle_roll())
+        return sum(stiffness for stiffness, _ in self.axle_roll())
 
     @property
     def roll_damping_nmsprad(self) -> float:
-        return sum(damping for _, damping in self._axle_roll())
+        return sum(damping for _, damping in self.axle_roll())
 
     @property
     def roll_at_lift_rad(self) -> float:
@@ -185,10 +185,11 @@ class Vehicle(Settings):
         masses = sum(self.corner_masses_kg[:2]), sum(self.corner_masses_kg[2:])
         return max(
             mass * GRAVITY * (self.track_m / 2 - links) / stiffness
-            for mass, (stiffness, _) in zip(masses, self._axle_roll(), strict=True)
+            for mass, (stiffness, _) in zip(masses, self.axle_roll(), strict=True)
         )
 
-    def _axle_roll(self) -> list[tuple[float, float]]:
+    def axle_roll(self) -> list[tuple[float, float]]:
+        """Roll stiffness and damping of the front axle, then the rear."""
         axles = []
         for track, spring, damper, bar in (
             (
@@ -216,7 +217,9 @@ class Vehicle(Settings):
 
     def calibrated(self, to: str, **values: float) -> "Vehicle":
         rounded = {key: float(f"{value:.4g}") for key, value in values.items()}
-        return self.changed(**rounded, origins=self.origins | dict.fromkeys(values, f"calibrated: {to}"))
+        return self.changed(
+            **rounded, origins=self.origins | dict.fromkeys(values, f"calibrated: {to}")
+        )
 
 
 def load_vehicle(name: str, folder: Path = Path()) -> Vehicle:
@@ -267,5 +270,7 @@ def save_vehicle(file: Path, vehicle: Vehicle, force: bool = False) -> None:
     for key, value in vehicle.model_dump(mode="json", exclude={"name", "origins"}).items():
         origin, _, note = vehicle.origins.get(key, "assumed").partition(": ")
         if value is not None:
-            sections[origin][key] = {"value": value, "to": note} if origin == "calibrated" else value
+            sections[origin][key] = (
+                {"value": value, "to": note} if origin == "calibrated" else value
+            )
     write_config(file, {"name": vehicle.name, **{k: v for k, v in sections.items() if v}}, force)

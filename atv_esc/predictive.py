@@ -7,13 +7,15 @@ from atv_core.samples import EscState, Ins, WheelSpeeds
 from atv_core.units import clamp
 from atv_core.vehicle import Vehicle
 
-ACT_AT, FULL_AT, CALM_AT = 0.74, 0.95, 0.68  # Predicted load transfer.
+_BAND = 0.2
+ACT_AT, CALM_AT = 0.74, 0.68  # Predicted load transfer.
 _SLOWEST_MPS = 1.5
 _RELEASE_PER_S = 1.5
 _HAND_BACK_S = 2.0
 _SPIN_FROM_RAD, _SPIN_FULL_RAD = 0.17, 0.3  # Rear slip angle.
 _SLIP_LIMIT = 0.2
 _REAR_SHARE = 0.3
+_FRONT_SHARE = 0.5
 
 
 class PredictiveEsc:
@@ -35,7 +37,7 @@ class PredictiveEsc:
             limits = [
                 share * front_load_n / forces[wheel]
                 for wheel, share in (
-                    (front, 1.0),
+                    (front, _FRONT_SHARE),
                     (rear, _REAR_SHARE if not forces[front] else 0.6),
                 )
                 if forces[wheel]
@@ -57,7 +59,7 @@ class PredictiveEsc:
         self._rear_slip += (math.atan2(-drift, max(speed, 3.0)) - self._rear_slip) * min(
             dt / 0.05, 1
         )
-        rolling = (risk - ACT_AT) / (FULL_AT - ACT_AT)
+        rolling = (risk - ACT_AT) / _BAND
         spinning = (abs(self._rear_slip) - _SPIN_FROM_RAD) / (_SPIN_FULL_RAD - _SPIN_FROM_RAD)
         # On a slope with no turn, slowing down would not help.
         turning = predicted_llt * ins.yaw_rate_radps * speed > 0.2 * risk or self.state == 1

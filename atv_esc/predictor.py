@@ -11,6 +11,8 @@ from atv_esc.roll import RollModel
 
 _DRY_FRICTION = 0.95
 _MAX_EXTRAPOLATION = 0.25  # Of the present steering angle, so that quick, small inputs pass.
+_SPEED_HORIZON_S = 0.3
+_HORIZON = 0.1
 _GRIP_MEMORY_S = 2.0
 
 
@@ -23,10 +25,10 @@ class Predictor:
         self.grip = 1.0  # Response to steering, over that on dry asphalt.
         self.model = RollModel(vehicle)
         self._handling = Handling(vehicle, _DRY_FRICTION)
-        self._horizon_s = vehicle.brake_delay_s + vehicle.hydraulic_lag_s + 0.1
+        self._horizon_s = vehicle.brake_delay_s + vehicle.hydraulic_lag_s + _HORIZON
         self._relaxation_m = vehicle.relaxation_m
         self._lateral, self._steer, self._offset = Smoother(6.0), Smoother(6.0), Smoother(1.0)
-        self._expected = Smoother(6.0)
+        self._expected, self._speed = Smoother(6.0), Smoother(4.0)
         self._asked = self._coming = self._lagged = 0.0
         self._evidence = [0.0, 0.0]
 
@@ -53,8 +55,10 @@ class Predictor:
         self._steer.step(steer, dt)
         most = _MAX_EXTRAPOLATION * abs(steer)
         soon = steer + clamp(self._steer.rate * self._horizon_s, -most, most)
+        self._speed.step(speed, dt)
+        speed_soon = max(speed + self._speed.rate * _SPEED_HORIZON_S, 0.0)
         self._asked = handling.ay_for(steer, speed, self._asked)
-        self._coming = handling.ay_for(soon, speed, self._coming)
+        self._coming = handling.ay_for(soon, speed_soon, self._coming)
         lag_s = 0.04 + handling.rear_slip * speed + self._relaxation_m / max(speed, 1.0)
         self._lagged += (self._asked - self._lagged) * min(dt / lag_s, 1.0)
         return self._coming - self._expected.step(self._lagged, dt)

@@ -27,13 +27,6 @@ from atv_sim.world import DEFAULT_DATUM
 Changes = dict[str, Any]
 
 
-def nested(key: str, value: Any) -> Changes:
-    """`tuning.threshold_g` -> `{"tuning": {"threshold_g": value}}`."""
-    for part in reversed(key.split(".")):
-        value = {part: value}
-    return dict(value)
-
-
 def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scenario]:
     file = locate("scenarios", name)
     data: Changes = {}

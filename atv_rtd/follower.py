@@ -14,16 +14,20 @@ from scipy.linalg import expm, solve_continuous_are
 from atv_core.handling import Handling
 from atv_core.path import Array, Course, Progress
 from atv_core.samples import Ins
-from atv_core.units import clamp, wrap_angle
+from atv_core.units import GRAVITY, clamp, wrap_angle
 from atv_core.vehicle import Vehicle
 
-BANDWIDTH_RADPS = 3.6
-_BANDWIDTH_PER_MPS = 0.8  # When slow, corrections take a set distance and not a set time.
+BANDWIDTH_RADPS = 4.6
+_DRIFT_WEIGHT = 0.5
+_BANDWIDTH_PER_MPS = 0.9  # When slow, corrections take a set distance and not a set time.
 _SLOWEST_MPS, _SPEED_RATIO, _SPEEDS = 1.5, 1.15, 24
-_STATES, _TAPS = 7, 40
+_STATES, _TAPS = 7, 12
 # A large error is closed at a steady, gentle angle, because a swerve could roll the vehicle.
-_MAX_ERROR_M = 0.3
-_MAX_INTEGRAL_MS = 0.1
+_MAX_ERROR_M = 0.15
+_MAX_INTEGRAL_MS = 0.08
+# Near the rollover threshold it still adds whatever lock the path needs, but does not snatch.
+_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.7, 3.5
+_CATCH_UP_SHARE, _CATCH_UP_MPS2, _K = 1.2, 0.3, 4.0
 
 
 @lru_cache(maxsize=32)
@@ -50,12 +54,13 @@ def _design(v: float, *model: float) -> Array:
     understeer = max(mass / (a + b) * (b / front - a / rear), 0.0)
     effort = ((a + b) / v**2 + understeer) ** -2 / bandwidth**6  # Weighs lateral jerk.
     weights = np.diag([(bandwidth / 4) ** 2, 1, 0, 0, 0, 0, 0])
-    weights += np.outer(system[error], system[error]) * 0.5 / bandwidth**2
+    weights += np.outer(system[error], system[error]) * _DRIFT_WEIGHT / bandwidth**2
     cost = solve_continuous_are(system, steer_rate, weights, np.array([[effort]]))
     feedback = cost[command] / effort
 
     closed = (system - steer_rate * feedback).T
-    tap_s = 0.2 / bandwidth
+    # No further than it takes the vehicle to respond: a longer view makes it cut corners.
+    tap_s = (1 / bandwidth + lag - 1 / system[yaw_rate, yaw_rate]) / _TAPS
     # What is left of the preview integral from each tap on; the last tap stands for all beyond.
     remaining, advance = [-np.linalg.solve(closed, cost @ curvature)], expm(closed * tap_s)
     for _ in range(_TAPS - 1):
@@ -127,6 +132,12 @@ class PathFollower:
         self._wheel += (self._command - self._wheel) * min(dt / lag, 1.0)
         command = self._command + clamp(rate, -fastest, fastest) * moved
         steer = clamp(command + handling.understeer * beyond, -lock, lock)
+        if abs(ay) > _CAREFUL_FROM * vehicle.rollover_threshold_g * GRAVITY:
+            side = math.copysign(1.0, ay)
+            needed = speed * speed * max(side * float(ahead[_TAPS // 2]), 0.0)
+            room = needed * _CATCH_UP_SHARE + _CATCH_UP_MPS2 - side * speed * ins.yaw_rate_radps
+            winding = min(_CAREFUL_JERK_MPS3, _K * room) / handling.linear_gain(speed)
+            steer = side * min(side * steer, side * self._steer + winding * dt)
         self._steer = clamp(steer, self._steer - fastest * dt, self._steer + fastest * dt)
         self._command = self._steer - handling.understeer * beyond  # No wind-up at a limit.
         self._integral = clamp(self._integral + error * moved, -_MAX_INTEGRAL_MS, _MAX_INTEGRAL_MS)

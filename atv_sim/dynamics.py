@@ -91,8 +91,8 @@ def tyre_force(
         wheel.slip_x = wheel.slip_y = wheel.fx = wheel.fy = 0.0
         return
     along = _SLIP_STIFFNESS * wheel.fz * ground[STIFFNESS]
-    across = wheel.cornering * (wheel.fz / wheel.axle_half_load) ** body.load_exponent
-    across *= ground[STIFFNESS]
+    wheel.firmness = (wheel.fz / wheel.axle_half_load) ** body.load_exponent
+    across = wheel.cornering * wheel.firmness * ground[STIFFNESS]
     slide_x, slide_y = wheel.spin * body.radius - forward, -sideways
     sliding = math.sqrt((along * slide_x) ** 2 + (across * slide_y) ** 2) / (_FULL_SLIDE * grip)
     renewal = max(abs(forward), min(sliding, 100.0))
@@ -137,7 +137,9 @@ def corner_force(
     tyre_force(body, wheel, ground, wheel.ground_speed, dot(velocity, left), dt)
     wheel.rolling_torque = (body.rolling_resistance + ground[RESISTANCE]) * wheel.fz * body.radius
     rolling = min(abs(wheel.ground_speed) / _ROLLING_FROM_MPS, 1.0)
-    fold = wheel.fy / body.tyre_lateral * (body.standing_ratio * (1 - rolling) + rolling)
+    # Relaxation length is cornering over lateral stiffness, so the two grow with load alike.
+    fold = wheel.fy / (body.tyre_lateral * wheel.firmness)
+    fold *= body.standing_ratio * (1 - rolling) + rolling
     force = add(add(add((0.0, 0.0, 0.0), normal, wheel.fz), ahead, wheel.fx), left, wheel.fy)
     return force, add(add(point, normal, depth), left, fold)
 

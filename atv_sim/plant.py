@@ -37,7 +37,7 @@ _STATE = _record(
 _WHEEL = _record(
     "x y side track static_load axle_half_load preload spring damper antiroll cornering"
     " travel rate spin angle steer slip_x slip_y brake brake_demand abs_valve"
-    " fx fy fz body_fy body_fz ground_speed rolling_torque suspension net held",
+    " fx fy fz body_fy body_fz ground_speed rolling_torque suspension net held firmness",
     ("row", "i8"),
 )
 
@@ -122,7 +122,7 @@ def _wheels(vehicle: Vehicle) -> Any:
     bars = by_axle(vehicle.antiroll_front_nmprad, vehicle.antiroll_rear_nmprad)
     wheels["antiroll"] = bars / wheels["track"] ** 2
     wheels["cornering"] = by_axle(vehicle.cornering_front_nprad, vehicle.cornering_rear_nprad)
-    wheels["abs_valve"] = 1.0
+    wheels["abs_valve"] = wheels["firmness"] = 1.0
     return wheels
 
 

@@ -14,6 +14,8 @@ from atv_core.units import GRAVITY
 from atv_core.vehicle import WHEELS
 from atv_lab.recording import Recording, Table, held
 from atv_lab.report.gradients import handling_figures
+from atv_lab.report.modelled_forces import modelled_forces
+from atv_lab.signals import smoothed
 
 LOADS = [f"fz_{wheel}_n" for wheel in WHEELS]
 _MOTION = ("east_m", "north_m", "yaw_rad", "speed_mps", "ax_mps2", "ay_mps2")
@@ -41,6 +43,9 @@ class RunTable:
             self.warnings.append(
                 f"the last of {len(spans)} runs; `atv report --run N` shows another"
             )
+        self.label = (
+            "without ESC" if self.config.scenario.esc == "off" else self.config.scenario.esc
+        )
         self.simulated = bool(recording.table(topics.TRUTH))
         paths = [points for at_s, points in recording.paths if at_s <= span.start_s + 0.05]
         points = paths[-1] if paths else self.config.points
@@ -83,6 +88,7 @@ class RunTable:
             columns["llt"] = _load_transfer([columns[name] for name in LOADS])
             columns["bank_rad"] = signal(topics.TRUTH, "bank_rad")
         columns["progress_m"] = progress
+        columns["ax_filtered_mps2"] = smoothed(signal(topics.INS, "ax_mps2"), 6.0)
         columns["bank_est_rad"] = signal(topics.ESC, "bank_rad")
         for name in ("alarm", "predictor_alarm", "sideslip_rad", "stiffness_nprad"):
             columns[name] = signal(topics.ESC, name)
@@ -96,6 +102,8 @@ class RunTable:
                 columns[name] = signal(topics.TRUTH, name)
             for name in ("load_transfer", "unloading_wheels", "lifted_wheels", "surface_changed"):
                 columns[f"measured_{name}"] = signal(topics.TYRE_FORCES, name)
+            ay = smoothed(signal(topics.INS, "ay_mps2"), 3.0)
+            columns |= modelled_forces(self.config.vehicle, columns["ax_filtered_mps2"], ay)
         return columns
 
     def _along_path(self, east: Array, north: Array) -> tuple[Array, Array]:

@@ -11,7 +11,7 @@ from atv_lab.studies.tilt_table import tilt_table
 
 TARGETS = ("threshold", "tilt", "gate")
 _GATE_MARGIN = 1.07
-_SOFTEST_NPM, _STIFFEST_NPM = 4e3, 1e7
+_SOFTEST_NPM, _STIFFEST_NPM = 2e3, 1e7
 
 
 def j_turn_threshold(vehicle: Vehicle, surface: str = "asphalt") -> Threshold | None:
@@ -19,7 +19,11 @@ def j_turn_threshold(vehicle: Vehicle, surface: str = "asphalt") -> Threshold | 
 
 
 def _solve(
-    miss: Callable[[float], float], start: float, slope: float, bounds: tuple[float, float], within: float
+    miss: Callable[[float], float],
+    start: float,
+    slope: float,
+    bounds: tuple[float, float],
+    within: float,
 ) -> float:
     """The secant method, for a few costly and slightly noisy evaluations."""
     x, error = start, miss(start)
@@ -61,9 +65,11 @@ def fit_vehicle(vehicle: Vehicle, targets: list[str]) -> Vehicle:
 def _fit_threshold(vehicle: Vehicle, lifting: Callable[[Vehicle], Threshold]) -> Vehicle:
     # The threshold is nearly linear in compliance.
     compliance = _solve(
-        lambda x: lifting(vehicle.changed(tyre_lateral_npm=1 / x)).ay_g - vehicle.rollover_threshold_g,
+        lambda x: (
+            lifting(vehicle.changed(tyre_lateral_npm=1 / x)).ay_g - vehicle.rollover_threshold_g
+        ),
         1 / vehicle.tyre_lateral_npm,
-        -3.5 * vehicle.mass_kg,
+        -2.0 * vehicle.mass_kg,
         (1 / _STIFFEST_NPM, 1 / _SOFTEST_NPM),
         0.002,
     )

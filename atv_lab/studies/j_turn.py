@@ -28,7 +28,9 @@ def with_amplitude(config: RunConfig, steer_rad: float) -> RunConfig:
     if scenario.steering is None:
         raise InputError(f"scenario {config.name} follows a path, and has no steering angle to set")
     steering = scenario.steering.model_copy(update={"amplitude_rad": steer_rad})
-    return config.model_copy(update={"scenario": scenario.model_copy(update={"steering": steering})})
+    return config.model_copy(
+        update={"scenario": scenario.model_copy(update={"steering": steering})}
+    )
 
 
 def run_until_lift(config: RunConfig) -> RunTable:

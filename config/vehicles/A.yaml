@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.6329, to: the static stability factor of 0.728}
-  tyre_lateral_npm: {value: 12280, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 7366, to: the J-turn threshold}

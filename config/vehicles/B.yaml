@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5578, to: the static stability factor of 0.826}
-  tyre_lateral_npm: {value: 51140, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 32380, to: the J-turn threshold}

@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5402, to: the static stability factor of 0.853}
-  tyre_lateral_npm: {value: 14440, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 8999, to: the J-turn threshold}

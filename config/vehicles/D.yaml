@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5505, to: the static stability factor of 0.837}
-  tyre_lateral_npm: {value: 31210, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 20190, to: the J-turn threshold}

@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5376, to: the static stability factor of 0.857}
-  tyre_lateral_npm: {value: 31220, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 20070, to: the J-turn threshold}

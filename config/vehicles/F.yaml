@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.6508, to: the static stability factor of 0.708}
-  tyre_lateral_npm: {value: 19420, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 11880, to: the J-turn threshold}

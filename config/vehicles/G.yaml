@@ -24,8 +24,8 @@ published:
   lever_rear_share: 0
   has_abs: false
 calibrated:
-  tyre_lateral_npm: {value: 11500, to: the J-turn threshold}
-  standing_deflection_ratio: {value: 0.5, to: the tilt-table ratio}
-  cornering_front_nprad: {value: 3994, to: the steering gate opening before the lift}
+  tyre_lateral_npm: {value: 6915, to: the J-turn threshold}
+  standing_deflection_ratio: {value: 0.4604, to: the tilt-table ratio}
+  cornering_front_nprad: {value: 3958, to: the steering gate opening before the lift}
 assumed:
   esc_recovery_speed_mph: 11

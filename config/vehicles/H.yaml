@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5296, to: the static stability factor of 0.870}
-  tyre_lateral_npm: {value: 59910, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 37270, to: the J-turn threshold}

@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5803, to: the static stability factor of 0.794}
-  tyre_lateral_npm: {value: 46420, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 27410, to: the J-turn threshold}

@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5688, to: the static stability factor of 0.810}
-  tyre_lateral_npm: {value: 18300, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 11320, to: the J-turn threshold}

@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5278, to: the static stability factor of 0.873}
-  tyre_lateral_npm: {value: 20000, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 11980, to: the J-turn threshold}

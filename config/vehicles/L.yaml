@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5370, to: the static stability factor of 0.858}
-  tyre_lateral_npm: {value: 27360, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 16780, to: the J-turn threshold}

@@ -9,4 +9,4 @@ published:
   threshold_dirt_g: null
 calibrated:
   cg_height_m: {value: 0.5414, to: the static stability factor of 0.851}
-  tyre_lateral_npm: {value: 28980, to: the J-turn threshold}
+  tyre_lateral_npm: {value: 18000, to: the J-turn threshold}

@@ -23,8 +23,8 @@ published:
   brake_delay_ms: 60
   has_abs: true
 calibrated:
-  tyre_lateral_npm: {value: 20000, to: the J-turn threshold}
-  standing_deflection_ratio: {value: 0.3987, to: the tilt-table ratio}
+  tyre_lateral_npm: {value: 12160, to: the J-turn threshold}
+  standing_deflection_ratio: {value: 0.3484, to: the tilt-table ratio}
   cornering_front_nprad: {value: 8000, to: the steering gate opening before the lift}
 assumed:
   lever_rear_share: 1  # That the lever works the rear is published; how hard is not.

@@ -23,7 +23,7 @@ assumed:
   damper_front_nspm: 2200
   damper_rear_nspm: 2600
   tyre_vertical_npm: 80000
-  tyre_lateral_npm: 25000
+  tyre_lateral_npm: 15000
   drive_force_n: 3200
   power_w: 30000
   engine_brake_n: 550

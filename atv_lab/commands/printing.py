@@ -1,0 +1,46 @@
+"""Terminal output that the commands share."""
+
+import sys
+from collections.abc import Iterable, Iterator, Sequence
+from pathlib import Path
+from typing import Any, TypeVar
+
+from rich import box
+from rich.console import Console
+from rich.progress import track
+from rich.table import Table
+
+from atv_lab.run_folder import describe
+
+T = TypeVar("T")
+
+
+def warn(warnings: Iterable[str]) -> None:
+    for warning in warnings:
+        print(f"warning: {warning}", file=sys.stderr)
+
+
+def print_table(rows: Sequence[Sequence[Any]]) -> None:
+    table = Table(*map(str, rows[0]), box=box.SIMPLE_HEAD, show_edge=False)
+    for row in rows[1:]:
+        table.add_row(*(str(getattr(cell, "text", cell)) for cell in row))
+    Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
+
+
+def with_progress(items: Iterable[T], total: int, description: str) -> Iterator[T]:
+    console = Console(stderr=True)
+    hidden = not console.is_terminal
+    yield from track(items, description, total, console=console, transient=True, disable=hidden)
+
+
+def print_outcome(summary: dict[str, Any], folder: Path) -> int:
+    """Returns the exit status."""
+    print(describe(summary))
+    if "understeer_gradient_deg_per_g" in summary:
+        print(
+            f"understeer gradient {summary['understeer_gradient_deg_per_g']:.1f} °/g, "
+            f"roll gradient {summary['roll_gradient_deg_per_g']:.1f} °/g, "
+            f"yaw-rate ratio {summary['yaw_rate_ratio']:.2f}"
+        )
+    print(f"report: {folder / 'report.html'}")
+    return int(summary["outcome"] != "completed")

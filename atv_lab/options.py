@@ -1,0 +1,65 @@
+"""The options that choose a run, on the command line and in the launch files."""
+
+from collections.abc import Mapping
+from typing import Any
+
+from atv_core.errors import InputError
+from atv_core.units import parse_speed
+
+# Name: (placeholder, description).
+RUN_OPTIONS = {
+    "vehicle": ("V", "A to N, kth, prowler, or a vehicle file"),
+    "esc": (
+        "MODE",
+        "off, sea-brake-throttle, sea-throttle, sea-brake, kth-outer, kth-front, kth-rear, "
+        "kth-all or predictive",
+    ),
+    "speed": ("SPEED", "16mph, 25km/h, or 7.8 for m/s"),
+    "surface": ("NAME", "asphalt, dirt, wet-grass or gravel"),
+    "path": ("FILE", "a path file in any supported format, or a shipped name"),
+    "direction": ("SIDE", "left or right"),
+    "rig": ("RIG", "the brake rig: sea, stock, per-wheel, or a file"),
+    "steer": ("DEGREES", "road-wheel amplitude of a steering programme"),
+    "seed": ("N", "of the simulated noise and roughness"),
+}
+PATH_OPTIONS = {
+    "units": ("KIND", "of an ambiguous table of points: m, latlon or lonlat"),
+    "topic": ("NAME", "the topic to take a path from, in a bag"),
+    "smooth": ("METRES", "remove wiggles shorter than this; the default follows the noise"),
+}
+_KEYS = {
+    "steer": "steering.amplitude_deg",
+    "units": "path_units",
+    "topic": "path_topic",
+    "smooth": "smooth_m",
+}
+
+
+def nested(key: str, value: Any) -> dict[str, Any]:
+    """`tuning.threshold_g` -> `{"tuning": {"threshold_g": value}}`."""
+    for part in reversed(key.split(".")):
+        value = {part: value}
+    return dict(value)
+
+
+def scenario_changes(options: Mapping[str, Any]) -> dict[str, Any]:
+    """What the given options change in the scenario. Empty ones change nothing."""
+    from atv_core.files import merge  # Not needed for --help, which should be quick.
+    from atv_core.text import parse_yaml
+
+    settings: list[tuple[str, Any]] = []
+    for name in RUN_OPTIONS | PATH_OPTIONS:
+        if value := options.get(name):
+            key = _KEYS.get(name, name)
+            settings.append(("speed_mps", parse_speed(value)) if name == "speed" else (key, value))
+    if options.get("fault"):
+        settings.append(("faults", options["fault"]))
+    for setting in options.get("set") or []:
+        key, _, text = setting.partition("=")
+        if not key or not text:
+            raise InputError(f"--set {setting}: write KEY=VALUE, such as tuning.threshold_g=0.3")
+        settings.append((key, next(iter(parse_yaml(text, f"--set {key}")), None)))
+    changes: dict[str, Any] = {}
+    for key, value in settings:
+        changes = merge(changes, nested(key, value))
+    return changes

@@ -1,0 +1,54 @@
+"""Self-contained pages. The template escapes all text; only our own SVG goes in as markup."""
+
+from collections.abc import Sequence
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import jinja2
+
+from atv_core import __version__
+
+
+class Section(NamedTuple):
+    title: str
+    text: str = ""
+    rows: Sequence[Sequence[Any]] = ()  # The first is the header. A cell may be a `Link`.
+    figures: Sequence[str] = ()
+    details: Sequence[tuple[str, str]] = ()
+
+
+class Link(NamedTuple):
+    text: str
+    href: str
+
+
+class Verdict(NamedTuple):
+    title: str
+    text: str
+    mood: str  # good, bad or neutral
+
+
+def write_page(
+    file: Path,
+    title: str,
+    simulated: bool,
+    verdicts: Sequence[Verdict],
+    sections: Sequence[Section],
+    notes: Sequence[str] = (),
+) -> None:
+    template = jinja2.Template(
+        (Path(__file__).parent / "page.html").read_text(encoding="utf-8"), autoescape=True
+    )
+    page = template.render(
+        title=title,
+        simulated=simulated,
+        verdicts=verdicts,
+        sections=sections,
+        notes=notes,
+        version=__version__,
+    )
+    file.write_text(page, encoding="utf-8")
+
+
+def number(value: float | None, digits: int = 2, scale: float = 1.0) -> str:
+    return "–" if value is None else f"{value / scale:.{digits}f}"

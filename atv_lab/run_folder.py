@@ -1,0 +1,100 @@
+"""The folder that a run writes."""
+
+import csv
+import json
+import shutil
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atv_core.config import RunConfig
+from atv_core.errors import InputError
+from atv_lab.recording import Recording, Table
+from atv_lab.report.run_table import RunTable
+
+RUN_FILES = ("bag", "run.csv", "path.csv", "summary.json", "report.html")
+
+
+def claim(folder: Path, force: bool, names: tuple[str, ...] = RUN_FILES) -> None:
+    """Make room for these files. Nothing else in the folder is touched."""
+    taken = [folder / name for name in names if (folder / name).exists()]
+    if taken and not force:
+        raise InputError(
+            f"{folder} already holds {taken[0].name}: choose another folder, or pass --force"
+        )
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        for entry in taken:
+            if entry.is_dir() and not entry.is_symlink():
+                shutil.rmtree(entry)
+            else:
+                entry.unlink()
+    except OSError as error:
+        raise InputError(f"{folder}: {error.strerror}") from None
+
+
+def write_columns(file: Path, columns: Table) -> None:
+    """An empty cell means that there is no value."""
+    row_format = ",".join(["%.9g"] * len(columns)) + "\n"
+    with file.open("w") as stream:
+        stream.write(",".join(columns) + "\n")
+        for row in np.column_stack(list(columns.values())):
+            stream.write((row_format % tuple(row.tolist())).replace("nan", ""))
+
+
+def write_rows(file: Path, rows: list[dict[str, Any]]) -> None:
+    def as_text(cell: Any) -> Any:
+        # A spreadsheet would run it as a formula.
+        risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
+        return f"'{cell}" if risky else cell
+
+    with file.open("w", newline="", encoding="utf-8") as stream:
+        writer = csv.writer(stream)
+        writer.writerows([list(rows[0]), *([as_text(c) for c in row.values()] for row in rows)])
+
+
+def write_json(file: Path, data: Any) -> None:
+    file.write_text(json.dumps(data, indent=2, allow_nan=False) + "\n")
+
+
+def write_results(
+    run: RunTable, folder: Path, extra: dict[str, Any] | None = None
+) -> dict[str, Any]:
+    """Everything but the bag. Returns the summary."""
+    from atv_lab.report.page import write_report  # Matplotlib is slow to import.
+
+    summary = run.summary() | (extra or {})
+    points = run.course.points if run.course else np.zeros((0, 2))
+    write_columns(folder / "run.csv", run.columns)
+    write_columns(folder / "path.csv", {"east_m": points[:, 0], "north_m": points[:, 1]})
+    write_json(folder / "summary.json", summary)
+    write_report([run], folder / "report.html")
+    return summary
+
+
+def simulate_into(config: RunConfig, folder: Path, force: bool) -> RunTable:
+    """Run in lockstep and write the bag."""
+    from atv_lab.bags.writer import write_bag
+    from atv_sim.lockstep import Lockstep
+
+    if not force:
+        claim(folder, force)
+    log = Lockstep(config).run()
+    claim(folder, force)  # Only now: a run that fails must not cost the one it was to replace.
+    write_bag(folder / "bag", log)
+    return RunTable(Recording(log, str(folder), config))
+
+
+def describe(summary: dict[str, Any]) -> str:
+    """A run's outcome in one line."""
+    parts = [
+        summary["outcome"] + (f" ({summary['abort_reason']})" if summary["abort_reason"] else "")
+    ]
+    parts.append("two-wheel lift" if summary["two_wheel_lift"] else "no two-wheel lift")
+    if summary["peak_ay_g"] is not None:
+        parts.append(f"peak Ay {summary['peak_ay_g']:.2f} g")
+    if summary["max_path_error_m"] is not None:
+        parts.append(f"path error {summary['max_path_error_m']:.2f} m")
+    parts.append(f"ESC interventions: {summary['esc_interventions']}")
+    return ("simulated: " if summary["simulated"] else "") + ", ".join(parts)
