@@ -29,7 +29,9 @@ class Rig(Settings):
     hand_lever: bool = False
     mirror_for_right_turns: bool = False
 
-    def mirrored(self) -> "Rig":
+    def for_turn(self, direction: str) -> "Rig":
+        if direction == "left" or not self.mirror_for_right_turns:
+            return self
         other_side = {"fl": "fr", "fr": "fl", "rl": "rr", "rr": "rl"}
         actuators = [[other_side[wheel] for wheel in wheels] for wheels in self.actuators]
         return self.model_copy(update={"actuators": actuators})

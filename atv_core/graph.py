@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 from atv_core.bus import Bus
 from atv_core.config import RunConfig
+from atv_core.errors import InputError
 
 PARENT_VARIABLE = "ATV_LAUNCHER_PID"
 SHUTDOWN_GRACE_S = 30.0
@@ -65,11 +66,16 @@ def live_nodes(config: RunConfig, rviz: bool) -> list[NodeSpec]:
 def environment(config: RunConfig, domain_id: int | None) -> dict[str, str]:
     """Keeps the graph on this computer, but for the operator's laptop if one is named."""
     peer = config.hardware.operator_address if config.plant is None else None
+    return {**discovery(domain_id, peer), PARENT_VARIABLE: str(os.getpid())}
+
+
+def discovery(domain_id: int | None, peer: str | None) -> dict[str, str]:
+    if domain_id is not None and not 0 <= domain_id <= 232:
+        raise InputError(f"the ROS domain id must be 0 to 232, not {domain_id}")
     variables = {
         "ROS_AUTOMATIC_DISCOVERY_RANGE": "LOCALHOST",
         "ROS_STATIC_PEERS": peer or "",
         "OPENBLAS_NUM_THREADS": "1",
-        PARENT_VARIABLE: str(os.getpid()),
     }
     if os.environ.get("ROS_DISTRO") == "humble":  # It predates the discovery range.
         variables["ROS_LOCALHOST_ONLY"] = "0" if peer else "1"

@@ -107,12 +107,20 @@ class Hardware(Settings):
         brakes = {f"brake{i + 1}": brake for i, brake in enumerate(self.brakes)}
         return {"steer": self.steer, "throttle": self.throttle, **brakes}
 
+    @property
+    def controllers(self) -> dict[str, dict[str, Actuator]]:
+        """The actuators on each motor controller's port."""
+        by_port: dict[str, dict[str, Actuator]] = {}
+        for name, actuator in self.actuators.items():
+            by_port.setdefault(actuator.port, {})[name] = actuator
+        return by_port
+
     @model_validator(mode="after")
     def _shares_nothing(self) -> "Hardware":
         channels = [(a.port, a.channel) for a in self.actuators.values()]
         if len(set(channels)) < len(channels):
             raise ValueError("two actuators have the same port and channel")
-        ports = [*{port for port, _ in channels}, *(encoder.port for encoder in self.encoders)]
+        ports = [*self.controllers, *(encoder.port for encoder in self.encoders)]
         ports += [self.oxts.port] if self.oxts.port else []
         if twice := [port for port in ports if ports.count(port) > 1]:
             raise ValueError(f"the port {twice[0]} is given to two devices")

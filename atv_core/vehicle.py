@@ -179,6 +179,11 @@ class Vehicle(Settings):
         return sum(damping for _, damping in self.axle_roll())
 
     @property
+    def roll_gradient_rad_per_mps2(self) -> float:
+        moment = self.mass_kg * self.roll_arm_m
+        return moment / (self.roll_stiffness_nmprad - moment * GRAVITY)
+
+    @property
     def roll_at_lift_rad(self) -> float:
         """The body's roll when the second inside wheel leaves the ground."""
         links = self.rollover_threshold_g * self.roll_centre_m

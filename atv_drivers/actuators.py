@@ -159,7 +159,7 @@ class ActuatorsNode:
         self._axes = make_axes(config)
         self._guard = CommandGuard([axis.safe for axis in self._axes])
         self._groups: list[tuple[Controller, list[tuple[int, Axis]], object]] = []
-        for port in dict.fromkeys(axis.wiring.port for axis in self._axes):
+        for port in config.hardware.controllers:
             axes = [(i, axis) for i, axis in enumerate(self._axes) if axis.wiring.port == port]
             link = devices.serial(port, axes[0][1].wiring.baud)
             defaults = {axis.wiring.channel: axis.to_counts(axis.safe) for _, axis in axes}

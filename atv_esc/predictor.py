@@ -10,9 +10,9 @@ from atv_core.vehicle import Vehicle
 from atv_esc.roll import RollModel
 
 _DRY_FRICTION = 0.95
-_MAX_EXTRAPOLATION = 0.25  # Of the present steering angle, so that quick, small inputs pass.
-_SPEED_HORIZON_S = 0.3
-_HORIZON = 0.1
+_MAX_EXTRAPOLATION = 0.3  # Of the present steering angle, so that quick, small inputs pass.
+_SPEED_HORIZON_S = 0.12
+_BRAKE_BUILD_UP_S = 0.1
 _GRIP_MEMORY_S = 2.0
 
 
@@ -25,7 +25,7 @@ class Predictor:
         self.grip = 1.0  # Response to steering, over that on dry asphalt.
         self.model = RollModel(vehicle)
         self._handling = Handling(vehicle, _DRY_FRICTION)
-        self._horizon_s = vehicle.brake_delay_s + vehicle.hydraulic_lag_s + _HORIZON
+        self._horizon_s = vehicle.brake_delay_s + vehicle.hydraulic_lag_s + _BRAKE_BUILD_UP_S
         self._relaxation_m = vehicle.relaxation_m
         self._lateral, self._steer, self._offset = Smoother(6.0), Smoother(6.0), Smoother(1.0)
         self._expected, self._speed = Smoother(6.0), Smoother(4.0)

@@ -23,7 +23,7 @@ class RollModel:
         self._link_arm = vehicle.mass_kg * vehicle.roll_centre_m
         self._full_moment = vehicle.weight_n * vehicle.track_m / 2
         self._offset = -2 * vehicle.cg_left_m / vehicle.track_m
-        self.roll_gradient = self._moment_arm / self._net_stiffness
+        self.roll_gradient = vehicle.roll_gradient_rad_per_mps2
         self._gain = (self._link_arm + self._stiffness * self.roll_gradient) / self._full_moment
         self._fold = max(1 / (_STEADY_OVER_J_TURN * self.threshold_mps2) - self._gain, 0.0)
 

@@ -109,7 +109,7 @@ class EscSupervisor:
         if self._mode == "predictive" and not fallback:
             self._sea.state = EscState.OFF
             ceiling, brakes = self._ours.step(
-                ins, self._predictor.predicted_llt, wheels, moving, dt
+                ins, self._predictor.llt, self._predictor.predicted_llt, wheels, moving, dt
             )
             return self._ours.state, ceiling, brakes
         # SEA's logic returns to state 0 on a stop, unless it is the one stopping the vehicle.

@@ -70,9 +70,10 @@ class Recording:
                 self.datum = sample
             elif topic is topics.CONFIG and config is None:
                 config = RunConfig.from_json(sample, name)
-        if config is None or topics.INS not in fields:
-            lacks = topics.INS if config else topics.CONFIG
-            raise InputError(f"{name}: not a recording of a run: it has no {lacks.full_name}")
+        if config is None:
+            raise InputError(
+                f"{name}: not a recording of a run: it has no {topics.CONFIG.full_name}"
+            )
         self.config = config
         self._tables = {
             topic: dict(
@@ -93,11 +94,13 @@ class Recording:
         return self._tables.get(topic, {})
 
     def replace_table(self, topic: Topic[Any], table: Table) -> None:
-        self._tables[topic] = table
+        self._tables = self._tables | {topic: table}  # A copy of the recording keeps its own.
 
     def spans(self) -> list[Span]:
         """Each run in it. A recording with none counts as one, from end to end."""
         run, ins, truth = (self.table(t) for t in (topics.RUN, topics.INS, topics.TRUTH))
+        if not ins:
+            raise InputError(f"{self.name}: the INS gave no data, so there is no run in it")
         last = float(max(table["t"][-1] for table in (ins, truth, run) if table))
         spans = []
         if run:

@@ -60,9 +60,7 @@ def resolve(
     """Without `hardware` the run is simulated. `vehicle` stands in for the scenario's."""
     name, scenario = load_scenario(name, changes)
     vehicle = vehicle or load_vehicle(scenario.vehicle)
-    rig = load_rig(scenario.rig)
-    if rig.mirror_for_right_turns and scenario.direction == "right":
-        rig = rig.mirrored()
+    rig = load_rig(scenario.rig).for_turn(scenario.direction)
     brakes = Brakes(rig, vehicle)
     _check_combination(scenario, vehicle, brakes, hardware)
     plant = None
@@ -155,10 +153,9 @@ def _with_fence_in_metres(scenario: Scenario, datum: Datum | None) -> Scenario:
 
 def _calibrated_sensors(scenario: Scenario, vehicle: Vehicle, plant: Vehicle) -> Suspension:
     """What a crew does before a test day: record on jack stands, then on the ground."""
-    from atv_lab.gauge_calibration import calibrate_gauges
+    from atv_lab.workshop.gauges import calibrate_gauges  # Both import cantools, which is slow.
+    from atv_sim.emulators.suspension import SuspensionEmulator
     from atv_sim.workshop import record_gauges
 
-    hanging, standing = record_gauges(
-        plant, Suspension(), scenario.seed, scenario.plant.noise_scale
-    )
-    return calibrate_gauges(hanging, standing, Suspension(), vehicle)[0]
+    sensors = SuspensionEmulator(Suspension(), scenario.seed, scenario.plant.noise_scale)
+    return calibrate_gauges(*record_gauges(plant, sensors), Suspension(), vehicle)[0]

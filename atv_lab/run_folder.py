@@ -13,6 +13,7 @@ from atv_core.errors import InputError
 from atv_lab.recording import Recording, Table
 from atv_lab.report.run_table import RunTable
 
+Summary = dict[str, Any]
 RUN_FILES = ("bag", "run.csv", "path.csv", "summary.json", "report.html")
 
 
@@ -34,9 +35,9 @@ def claim(folder: Path, force: bool, names: tuple[str, ...] = RUN_FILES) -> None
         raise InputError(f"{folder}: {error.strerror}") from None
 
 
-def write_columns(file: Path, columns: Table) -> None:
+def write_columns(file: Path, columns: Table, digits: int = 9) -> None:
     """An empty cell means that there is no value."""
-    row_format = ",".join(["%.9g"] * len(columns)) + "\n"
+    row_format = ",".join([f"%.{digits}g"] * len(columns)) + "\n"
     with file.open("w") as stream:
         stream.write(",".join(columns) + "\n")
         for row in np.column_stack(list(columns.values())):
@@ -58,17 +59,20 @@ def write_json(file: Path, data: Any) -> None:
     file.write_text(json.dumps(data, indent=2, allow_nan=False) + "\n")
 
 
-def write_results(
-    run: RunTable, folder: Path, extra: dict[str, Any] | None = None
-) -> dict[str, Any]:
-    """Everything but the bag. Returns the summary."""
-    from atv_lab.report.page import write_report  # Matplotlib is slow to import.
-
+def write_tables(run: RunTable, folder: Path, extra: Summary | None = None) -> Summary:
     summary = run.summary() | (extra or {})
     points = run.course.points if run.course else np.zeros((0, 2))
     write_columns(folder / "run.csv", run.columns)
     write_columns(folder / "path.csv", {"east_m": points[:, 0], "north_m": points[:, 1]})
     write_json(folder / "summary.json", summary)
+    return summary
+
+
+def write_results(run: RunTable, folder: Path, extra: Summary | None = None) -> Summary:
+    """Everything but the bag."""
+    from atv_lab.report.page import write_report  # Matplotlib is slow to import.
+
+    summary = write_tables(run, folder, extra)
     write_report([run], folder / "report.html")
     return summary
 

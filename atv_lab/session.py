@@ -6,7 +6,7 @@ import os
 import shutil
 import tempfile
 from pathlib import Path
-from typing import IO, Any
+from typing import IO, TYPE_CHECKING, Any
 
 from atv_core import graph
 from atv_core.config import RunConfig
@@ -15,6 +15,9 @@ from atv_lab.recording import Recording
 from atv_lab.report.run_table import RunTable
 from atv_lab.run_folder import claim, write_results
 from atv_sim.wiring import rewired
+
+if TYPE_CHECKING:
+    from atv_core.ros_bus import RosBus
 
 _SIMULATION_DOMAINS = range(60, 100)
 _held_domains: list[IO[str]] = []
@@ -32,6 +35,15 @@ def require_ros() -> None:
 def has_ros2_bag() -> bool:
     found = [importlib.util.find_spec("ros2bag"), shutil.which("ros2"), shutil.which("setpriv")]
     return all(found)
+
+
+def join_graph(name: str, domain_id: int | None, peer: str | None = None) -> "RosBus":
+    """A node in this process, on the graph of this computer or of the vehicle at `peer`."""
+    require_ros()
+    os.environ.update(graph.discovery(domain_id, peer))
+    from atv_core.ros_bus import RosBus
+
+    return RosBus(name)
 
 
 def private_domain() -> int:
@@ -61,6 +73,7 @@ class Session:
     ) -> None:
         require_ros()
         self.out, self.simulated = out.resolve(), config.plant is not None
+        graph.discovery(domain_id, None)  # Refuses a bad id before anything is replaced.
         claim(out, force)
         self.folder = Path(tempfile.mkdtemp(prefix="atv-"))
         changes: dict[str, Any] = {"out": str(self.out)}

@@ -24,10 +24,11 @@ _SLOWEST_MPS, _SPEED_RATIO, _SPEEDS = 1.5, 1.15, 24
 _STATES, _TAPS = 7, 12
 # A large error is closed at a steady, gentle angle, because a swerve could roll the vehicle.
 _MAX_ERROR_M = 0.15
-_MAX_INTEGRAL_MS = 0.08
-# Near the rollover threshold it still adds whatever lock the path needs, but does not snatch.
-_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.7, 3.5
-_CATCH_UP_SHARE, _CATCH_UP_MPS2, _K = 1.2, 0.3, 4.0
+_MAX_INTEGRAL_MS = 0.25
+# Near the rollover threshold it still adds whatever lock the path needs, but it does not snatch,
+# and it turns only a little harder than the path to make up lost ground.
+_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.74, 3.4
+_CATCH_UP_SHARE, _CATCH_UP_MPS2, _CATCH_UP_PER_S = 1.2, 0.3, 7.0
 
 
 @lru_cache(maxsize=32)
@@ -88,7 +89,8 @@ class PathFollower:
             )
         )
         self._gain_slopes = np.diff(self._gains, axis=0)
-        self._integral = self._wheel = self._command = self._steer = 0.0
+        self._roll_gradient = vehicle.roll_gradient_rad_per_mps2
+        self._integral = self._slope = self._wheel = self._command = self._steer = 0.0
 
     def step(self, ins: Ins, dt: float) -> float:
         """The road-wheel angle to command."""
@@ -104,11 +106,13 @@ class PathFollower:
             right=0.0,
         )
 
-        # The design's tyres are linear. Add the slip that real ones need beyond that.
+        # The design's tyres are linear. Add the slip that real ones, and a slope, need beyond that.
         ay = clamp(
             self._command * handling.linear_gain(speed), -handling.grip_mps2, handling.grip_mps2
         )
-        beyond = (handling.softening(ay) - 1) * ay
+        slope = GRAVITY * math.sin(ins.roll_rad - self._roll_gradient * ins.ay_mps2)
+        self._slope += (slope / (1 + GRAVITY * self._roll_gradient) - self._slope) * dt / 0.4
+        beyond = handling.softening(ay + self._slope) * (ay + self._slope) - ay
         rear_beyond = handling.rear_slip * beyond
         # Below the slowest design speed, act as if driving the same line at that speed.
         missing_yaw_rate = (speed - ins.speed_mps) * self._wheel / handling.wheelbase_m
@@ -136,9 +140,14 @@ class PathFollower:
             side = math.copysign(1.0, ay)
             needed = speed * speed * max(side * float(ahead[_TAPS // 2]), 0.0)
             room = needed * _CATCH_UP_SHARE + _CATCH_UP_MPS2 - side * speed * ins.yaw_rate_radps
-            winding = min(_CAREFUL_JERK_MPS3, _K * room) / handling.linear_gain(speed)
+            winding = min(_CAREFUL_JERK_MPS3, _CATCH_UP_PER_S * room) / handling.linear_gain(speed)
             steer = side * min(side * steer, side * self._steer + winding * dt)
         self._steer = clamp(steer, self._steer - fastest * dt, self._steer + fastest * dt)
         self._command = self._steer - handling.understeer * beyond  # No wind-up at a limit.
-        self._integral = clamp(self._integral + error * moved, -_MAX_INTEGRAL_MS, _MAX_INTEGRAL_MS)
+        closing = ins.left_speed_mps + speed * wrap_angle(ins.yaw_rad - heading)
+        returning = error != self.error_m and closing * error < 0
+        if not returning and abs(self._command - command) < 1e-6:
+            self._integral = clamp(
+                self._integral + error * moved, -_MAX_INTEGRAL_MS, _MAX_INTEGRAL_MS
+            )
         return self._steer

@@ -25,7 +25,8 @@ class Smoothed(NamedTuple):
     jump: str | None
 
 
-def smooth(points: Array, wavelength_m: float | None = None) -> Smoothed:
+def smooth(points: Array, wavelength_m: float | None = None, drawn: bool = False) -> Smoothed:
+    """`drawn`: the points were placed by hand to shape a curve, however unevenly."""
     if not np.isfinite(points).all():
         raise InputError("a point is not a finite number")
     if len(points) < 2:
@@ -39,12 +40,13 @@ def smooth(points: Array, wavelength_m: float | None = None) -> Smoothed:
         raise InputError(f"the path never moves: its {len(points)} points stay in one place")
     if wavelength_m is None:
         wavelength_m = _wavelength_for(noise, distances(kept)[-1] / len(points))
-    knots = _with_long_steps_divided(kept)
+    knots = kept if drawn else _with_long_steps_divided(kept)
     along = distances(knots)
     grid = np.linspace(0.0, along[-1], max(round(along[-1] / SPACING_M), 4) + 1)
     dense = _low_pass(CubicSpline(along, knots, bc_type="natural")(grid), wavelength_m / grid[1])
     course = Course(resample(dense))
-    return Smoothed(course, _furthest_m(points, course), wavelength_m, _jump(kept, numbers))
+    jump = None if drawn else _jump(kept, numbers)
+    return Smoothed(course, _furthest_m(points, course), wavelength_m, jump)
 
 
 def _noise_m(points: Array) -> float:

@@ -8,10 +8,10 @@ from atv_core.scenario import Scenario
 from atv_core.units import GRAVITY, clamp
 from atv_core.vehicle import Vehicle
 
-LAUNCH_MPS2 = 1.5
+LAUNCH_MPS2, _REGAIN_MPS2 = 1.5, 0.6
 _HOLD_LEAD_S = 1.5  # The throttle is fixed before the path follower starts to turn in.
 _PROPORTIONAL, _INTEGRAL = 2.2, 1.2
-_MAX_LEAD_MPS = 0.5
+_LEAD_S = 0.3
 
 
 def run_up_m(speed: float, vehicle: Vehicle) -> float:
@@ -34,7 +34,7 @@ class SpeedController:
         self._closed_m = vehicle.throttle_free_m
         self._reference = self._integral = self._steady_m = self._grade = self._ay = 0.0
         self._last_t = math.inf
-        self._holding = False
+        self._holding = self._launched = False
 
     def step(self, ins: Ins, manoeuvre_s: float, overruled: bool) -> Throttle:
         """`overruled`: the ESC is lowering the throttle or braking."""
@@ -55,8 +55,10 @@ class SpeedController:
     def _regulate(self, ins: Ins, target: float, dt: float, overruled: bool) -> float:
         speed, driveline = ins.speed_mps, self._driveline
         # The reference never runs far ahead, so speed comes back smoothly after the ESC has acted.
-        wanted = clamp(2.0 * (target - self._reference), -0.5, LAUNCH_MPS2)
-        self._reference = min(self._reference + wanted * dt, speed + _MAX_LEAD_MPS)
+        self._launched |= overruled or speed > target - 0.05
+        most = _REGAIN_MPS2 if self._launched else LAUNCH_MPS2
+        wanted = clamp(2.0 * (target - self._reference), -0.5, most)
+        self._reference = min(self._reference + wanted * dt, speed + _LEAD_S * most)
         error = self._reference - speed
         self._grade += (ins.up_speed_mps / max(speed, 2.0) - self._grade) * dt / 0.4
         self._ay += (speed * ins.yaw_rate_radps - self._ay) * dt / 0.1
@@ -67,6 +69,6 @@ class SpeedController:
         force = driveline.mass_kg * acceleration + driveline.resistance_n(speed)
         stroke = driveline.throttle_for(force, max(speed, 0.0))
         saturated = stroke > self._ceiling_m if error > 0 else stroke < self._closed_m
-        if not (saturated or overruled or wanted >= LAUNCH_MPS2 and error > 0.4):
+        if not (saturated or overruled or wanted >= most):
             self._integral += _INTEGRAL * error * dt
         return clamp(stroke, 0.0, self._ceiling_m)

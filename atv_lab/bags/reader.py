@@ -39,7 +39,7 @@ class Bag:
         self.warnings: list[str] = []
         folder = source.parent if source.name == "metadata.yaml" else source
         folder = folder / "bag" if (folder / "bag").is_dir() else folder
-        self._files = [source]
+        self.location, self._files = folder, [source]
         if folder.is_dir():
             found = {file for file in folder.iterdir() if file.suffix in _SUFFIXES}
             # A recorder that died while compressing leaves both forms; the plain one is whole.

@@ -34,9 +34,13 @@ class PathFile(Settings):
         return self
 
 
-def save_path(file: Path, points: Array, datum: Datum | None, force: bool = False) -> None:
+def save_path(
+    file: Path, points: Array, datum: Datum | None, force: bool = False, smoothed: bool = True
+) -> None:
     located = {"datum": datum.model_dump()} if datum else {}
-    write_config(file, {**located, "smoothed": True, "points_m": points.round(6).tolist()}, force)
+    write_config(
+        file, {**located, "smoothed": smoothed, "points_m": points.round(6).tolist()}, force
+    )
 
 
 def read_documents(documents: list[Any], source: Path) -> Points:

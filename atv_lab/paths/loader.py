@@ -44,11 +44,11 @@ class LoadedPath(NamedTuple):
         return warnings
 
 
-def prepare(points: Points, smooth_m: float | None = None) -> LoadedPath:
+def prepare(points: Points, smooth_m: float | None = None, drawn: bool = False) -> LoadedPath:
     if points.smooth and smooth_m is None:
         return LoadedPath(points, Smoothed(Course(points.metres), 0.0, 0.0, None))
     moving = points.metres if points.moving is None else points.metres[points.moving]
-    return LoadedPath(points, smooth(moving, smooth_m))
+    return LoadedPath(points, smooth(moving, smooth_m, drawn))
 
 
 def load_path(

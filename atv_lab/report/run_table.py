@@ -61,7 +61,7 @@ class RunTable:
     def signal(self, topic: topics.Topic[Any], column: str) -> Array:
         return held(self.recording.table(topic), column, self._times)
 
-    def _hardest_brake(self, topic: topics.Topic[Any]) -> Array:
+    def hardest_brake(self, topic: topics.Topic[Any]) -> Array:
         return np.asarray(np.max([self.signal(topic, f"brake{i}_m") for i in (1, 2, 3, 4)], axis=0))
 
     def _columns(self) -> Table:
@@ -74,7 +74,7 @@ class RunTable:
         columns["steer_rad"] = signal(
             topics.TRUTH if self.simulated else topics.FEEDBACK, "steer_rad"
         )
-        strokes = signal(topics.FEEDBACK, "throttle_m"), self._hardest_brake(topics.FEEDBACK)
+        strokes = signal(topics.FEEDBACK, "throttle_m"), self.hardest_brake(topics.FEEDBACK)
         for name, measured in zip(("throttle_m", "brake_m"), strokes, strict=True):
             # Where the measurement has failed, a simulation still knows.
             fresh = np.isfinite(held(self.recording.table(topics.FEEDBACK), "t", self._times, 0.03))
@@ -95,7 +95,9 @@ class RunTable:
         columns |= {f"wheel_{w}_mps": signal(topics.WHEEL_SPEEDS, f"{w}_mps") for w in WHEELS}
         columns["steer_cmd_rad"] = signal(topics.COMMAND, "steer_rad")
         columns["throttle_cmd_m"] = signal(topics.COMMAND, "throttle_m")
-        columns["brake_cmd_m"] = self._hardest_brake(topics.COMMAND)
+        columns["brake_cmd_m"] = self.hardest_brake(topics.COMMAND)
+        columns["esc_throttle_ceiling_m"] = signal(topics.ESC, "throttle_ceiling_m")
+        columns["esc_brake_m"] = self.hardest_brake(topics.ESC)
         if self.recording.table(topics.TYRE_FORCES):
             for name in [*LOADS, *(f"fy_{wheel}_n" for wheel in WHEELS)]:
                 columns[f"measured_{name}"] = signal(topics.TYRE_FORCES, name)

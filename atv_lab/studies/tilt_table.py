@@ -7,7 +7,8 @@ from atv_core.path import Course
 from atv_core.scenario import Scenario
 from atv_core.vehicle import Vehicle
 from atv_sim import terrain
-from atv_sim.plant import TICK_S, Plant
+from atv_sim.plant import TICK_S
+from atv_sim.workshop import level_plant
 
 _RATE_RADPS = math.radians(0.5)
 _RAIL_FRICTION = 3.0  # A rail keeps the tyres from sliding.
@@ -18,14 +19,8 @@ class Tilt(NamedTuple):
     first_to_lift: str  # `front` or `rear`.
 
 
-def level_plant(vehicle: Vehicle, friction: float = _RAIL_FRICTION) -> Plant:
-    road = terrain.road_table(Course([(0.0, 0.0), (1.0, 0.0)]), Scenario(), 0.0)
-    road[:, terrain.ROUGHNESS], road[:, terrain.FRICTION] = 0.0, friction
-    return Plant(vehicle, road, terrain.roughness_waves(0))
-
-
 def tilt_one_way(vehicle: Vehicle, left_up: bool) -> Tilt:
-    plant, angle, first = level_plant(vehicle), 0.0, ""
+    plant, angle, first = level_plant(vehicle, _RAIL_FRICTION), 0.0, ""
     while angle < 1.2:
         angle += _RATE_RADPS * TICK_S * (8 if angle < 0.2 else 1)
         plant.tilt(angle if left_up else -angle)

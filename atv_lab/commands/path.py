@@ -1,0 +1,132 @@
+"""`atv path`."""
+
+import json
+import sys
+from argparse import Namespace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from atv_core.errors import InputError
+from atv_core.files import check, locate, refuse_overwrite
+from atv_core.path import distances
+from atv_core.scenario import Scenario
+from atv_core.vehicle import load_vehicle
+from atv_lab.commands.printing import warn
+from atv_lab.options import scenario_changes
+from atv_lab.paths.documents import save_path
+from atv_lab.paths.loader import LoadedPath, load_path, prepare
+from atv_rtd.path_checks import sharpest_turn
+
+
+def _options(arguments: Namespace) -> Scenario:
+    return check(Scenario, scenario_changes(vars(arguments)), "the options")
+
+
+def _load(arguments: Namespace) -> LoadedPath:
+    options = _options(arguments)
+    file = locate("paths", str(arguments.file))
+    return load_path(file, options.path_units, options.path_topic, options.smooth_m)
+
+
+def _figures(path: LoadedPath, arguments: Namespace) -> dict[str, Any]:
+    options = _options(arguments)
+    vehicle = load_vehicle(options.vehicle)
+    refusal = path.refusal(vehicle)
+    speed = options.speed_mps if getattr(arguments, "speed", None) else None
+    return {
+        "points": len(path.points.metres),
+        "length_m": float(distances(path.points.metres)[-1]),
+        "min_radius_m": min(sharpest_turn(path.smoothed.course)[0], 1e6),
+        "smoothed_length_m": path.smoothed.course.length_m,
+        "smoothing_moved_m": path.smoothed.moved_m,
+        "datum": path.points.datum and path.points.datum.model_dump(),
+        "drivable": refusal is None,
+        "warnings": [f"vehicle {vehicle.name} cannot drive it: {refusal}"] * bool(refusal)
+        + path.warnings(vehicle, speed),
+    }
+
+
+def _print(figures: dict[str, Any]) -> None:
+    radius = figures["min_radius_m"]
+    print(f"{figures['points']} points, {figures['length_m']:.2f} m")
+    print("straight" if radius > 1e4 else f"tightest radius after smoothing: {radius:.2f} m")
+    print(f"smoothing moved it by up to {figures['smoothing_moved_m']:.3f} m")
+    if datum := figures["datum"]:
+        print(f"datum: {datum['latitude_deg']:.8f}, {datum['longitude_deg']:.8f}")
+    warn(figures["warnings"])
+
+
+def info(arguments: Namespace) -> int:
+    figures = _figures(_load(arguments), arguments)
+    if arguments.json:
+        print(json.dumps(figures, indent=2))
+    else:
+        _print(figures)
+    return 0
+
+
+def _plot_file(arguments: Namespace) -> Path:
+    out: Path = arguments.out
+    if out.suffix.lower() not in (".yaml", ".yml", ".csv"):
+        raise InputError(f"{out}: name it .yaml for our format, or .csv for a plain table")
+    for file in (out, out.with_suffix(".png")):
+        refuse_overwrite(file, arguments.force)
+    return out.with_suffix(".png")
+
+
+def _save(path: LoadedPath, arguments: Namespace, plot_file: Path) -> int:
+    from atv_lab.report import plots
+    from atv_lab.run_folder import write_columns
+
+    course, datum = path.smoothed.course, path.points.datum
+    if path.smoothed.jump:
+        raise InputError(f"{path.smoothed.jump}: remove them first, or smoothing would hide them")
+    if arguments.out.suffix.lower() == ".csv":
+        arguments.out.parent.mkdir(parents=True, exist_ok=True)
+        columns = dict(zip(("east_m", "north_m"), course.points.T, strict=True))
+        if datum:
+            degrees = datum.to_geodetic(*course.points.T)
+            columns |= dict(zip(("latitude_deg", "longitude_deg"), degrees, strict=True))
+        write_columns(arguments.out, columns, digits=12)
+    else:
+        save_path(arguments.out, course.points, datum, arguments.force)
+    figure, (track, curvature) = plots.grid(1, 2, 4.8)
+    given = path.points.metres[:: 1 + len(path.points.metres) // 5000]
+    track.plot(*given.T, ".", color=plots.COLOURS[1], ms=4, label="as read")
+    track.plot(*course.points.T, color=plots.COLOURS[0], label="smoothed")
+    track.plot(*course.points[0], "o", color="black", label="start")
+    plots.as_map(track, f"Smoothing moved it by up to {path.smoothed.moved_m:.2f} m")
+    line = plots.Line(course.along_m, course.curvature)
+    plots.draw(curvature, plots.Panel("Curvature (1/m)", [line], x_label="Distance (m)"))
+    plots.save(figure, plot_file)
+    _print(_figures(path, arguments))
+    print(f"wrote {arguments.out} and {plot_file}")
+    return 0
+
+
+def convert(arguments: Namespace) -> int:
+    plot_file = _plot_file(arguments)
+    return _save(_load(arguments), arguments, plot_file)
+
+
+def record(arguments: Namespace) -> int:
+    from atv_lab.paths.tracing import trace_device, trace_graph
+
+    plot_file = _plot_file(arguments)
+    options = _options(arguments)
+    load_vehicle(options.vehicle)
+    print("recording: drive the path slowly, then press Ctrl-C", file=sys.stderr, flush=True)
+    if arguments.hardware:
+        points = trace_device(arguments.hardware, arguments.seconds)
+    else:
+        points = trace_graph(arguments.domain, arguments.seconds)
+    try:
+        return _save(prepare(points, options.smooth_m), arguments, plot_file)
+    except InputError as error:
+        if points.moving is None or not np.any(points.moving):
+            raise
+        raw = arguments.out.with_suffix(".raw.yaml")  # A drive is not to be lost.
+        save_path(raw, points.metres, points.datum, arguments.force, smoothed=False)
+        raise InputError(f"{error}; the points as recorded are in {raw}") from None

@@ -1,0 +1,89 @@
+"""`atv doctor` and `atv calibrate`."""
+
+from argparse import Namespace
+from contextlib import closing
+
+from atv_core.errors import InputError
+from atv_core.files import refuse_overwrite, write_config
+from atv_core.hardware import Hardware, load_hardware
+from atv_drivers.links import RealDevices
+from atv_lab.options import scenario_changes
+from atv_lab.recording import Recording
+from atv_lab.report.run_table import RunTable
+from atv_lab.resolve import resolve
+from atv_lab.workshop.doctor import examine
+from atv_lab.workshop.drive import calibrate_from_drive
+from atv_lab.workshop.end_points import calibrate_actuators
+from atv_lab.workshop.gauges import calibrate_gauges, read_counts
+
+
+def doctor(arguments: Namespace) -> int:
+    problems = 0
+    with closing(RealDevices()) as devices:
+        for device, text, fix in examine(load_hardware(arguments.hardware), devices):
+            print(f"{'FIX' if fix else 'ok ':3}  {device}: {text}{fix and ' → ' + fix}", flush=True)
+            problems += bool(fix)
+    print(f"{problems} to fix" if problems else "all is well")
+    return int(problems > 0)
+
+
+def _confirm(question: str) -> bool:
+    try:
+        while (answer := input(f"{question} [y/n] ").strip().lower()) not in (
+            "y",
+            "yes",
+            "n",
+            "no",
+        ):
+            pass
+    except EOFError:
+        raise InputError("no answer was given, so nothing more was moved") from None
+    return answer.startswith("y")
+
+
+def _begin(arguments: Namespace) -> Hardware:
+    refuse_overwrite(arguments.out, arguments.force)
+    return load_hardware(arguments.hardware)
+
+
+def _save(hardware: Hardware, arguments: Namespace) -> None:
+    write_config(
+        arguments.out, hardware.model_dump(mode="json", exclude_defaults=True), arguments.force
+    )
+    print(f"wrote {arguments.out}")
+
+
+def actuators(arguments: Namespace) -> int:
+    config = resolve(
+        "follow", scenario_changes(vars(arguments)), _begin(arguments), needs_path=False
+    )
+    with closing(RealDevices()) as devices:
+        hardware = calibrate_actuators(config, devices, _confirm)
+    for name, wiring in hardware.actuators.items():
+        print(f"{name}: zero {wiring.zero}, full {wiring.full}")
+    _save(hardware, arguments)
+    return 0
+
+
+def drive(arguments: Namespace) -> int:
+    hardware = _begin(arguments)
+    hardware, found = calibrate_from_drive(RunTable(Recording.from_bag(arguments.source)), hardware)
+    print(*found, sep="\n")
+    _save(hardware, arguments)
+    return 0
+
+
+def gauges(arguments: Namespace) -> int:
+    hardware = _begin(arguments)
+    if hardware.suspension is None:
+        raise InputError(f"{arguments.hardware}: has no suspension section")
+    hanging, standing = (
+        read_counts(s, hardware.suspension) for s in (arguments.hanging, arguments.standing)
+    )
+    vehicle = Recording.from_bag(arguments.standing).config.vehicle
+    suspension, problems = calibrate_gauges(hanging, standing, hardware.suspension, vehicle)
+    for channel, problem in problems.items():
+        repair = "repair it" if channel.endswith("deflection") else "switched off"
+        print(f"{channel} is {problem}: {'corrected' if problem == 'reversed' else repair}")
+    _save(hardware.model_copy(update={"suspension": suspension}), arguments)
+    return int(any(problem != "reversed" for problem in problems.values()))

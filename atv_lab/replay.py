@@ -1,0 +1,114 @@
+"""A recording through the estimators and the ESC again. Nothing here can reach an actuator."""
+
+import copy
+from collections.abc import Iterable
+from pathlib import Path
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from atv_core import topics
+from atv_core.brakes import load_rig
+from atv_core.config import RunConfig
+from atv_core.errors import InputError
+from atv_core.files import check, merge
+from atv_core.local_bus import LocalGraph, Message
+from atv_core.samples import Esc
+from atv_core.scenario import Scenario
+from atv_core.vehicle import load_vehicle
+from atv_esc.node import EscNode
+from atv_lab.bags.reader import Bag, is_bag
+from atv_lab.ncom_samples import ncom_messages
+from atv_lab.recording import Recording, read_samples
+from atv_lab.report.run_table import RunTable
+from atv_lab.resolve import resolve
+
+OPEN_LOOP = (
+    "The recorded motion does not respond to the replayed ESC: this shows when it would have acted, "
+    "not what the vehicle would then have done."
+)
+NO_STEERING = (
+    "The source has no steering angle: the steering gate is taken as open, load transfer is not "
+    "predicted from steering, and `predictive` falls back to SEA's logic."
+)
+_CAN_CHANGE = {"vehicle", "rig", "esc", "tuning"}
+
+
+class Replay(NamedTuple):
+    recorded: RunTable | None  # None if the source holds no ESC decisions.
+    replayed: RunTable
+    changed_samples: int | None
+
+
+def with_changes(config: RunConfig, changes: dict[str, Any]) -> RunConfig:
+    if fixed := changes.keys() - _CAN_CHANGE:
+        raise InputError(
+            f"a replay cannot change {min(fixed)}: only {', '.join(sorted(_CAN_CHANGE))}"
+        )
+    scenario = check(Scenario, merge(config.scenario.model_dump(), changes), "the options")
+    update: dict[str, Any] = {"scenario": scenario}
+    if "vehicle" in changes:
+        update["vehicle"] = load_vehicle(scenario.vehicle)
+    if "rig" in changes:
+        update["rig"] = load_rig(scenario.rig).for_turn(scenario.direction)
+    return config.model_copy(update=update)
+
+
+def _decide(messages: Iterable[Message], config: RunConfig) -> dict[str, Any]:
+    graph = LocalGraph()
+    EscNode(graph.bus("esc"), config)
+    decisions = bytearray()
+    for time_s, topic, sample in messages:
+        graph.time_s = time_s
+        for _, handler in graph.handlers[topic]:
+            handler(sample)
+        for _, published, decision in graph.log:
+            if published is topics.ESC:
+                decisions += np.array(decision).tobytes()
+        graph.log.clear()
+    return dict(
+        zip(Esc._fields, np.frombuffer(decisions).reshape(-1, len(Esc._fields)).T, strict=True)
+    )
+
+
+def _from_ncom(source: Path, changes: dict[str, Any]) -> Recording:
+    config = resolve("follow", {"description": "an NCOM log"}, needs_path=False)
+    config = with_changes(config, changes).model_copy(update={"plant": None, "name": source.stem})
+    recording = Recording(ncom_messages(source, config.hardware.oxts), str(source), config)
+    recording.replace_table(
+        topics.ESC, _decide(ncom_messages(source, config.hardware.oxts), config)
+    )
+    recording.warnings += [
+        NO_STEERING,
+        f"An NCOM log names no vehicle: the estimates are those of vehicle {config.vehicle.name}.",
+    ]
+    return recording
+
+
+def open_recording(source: Path) -> Recording:
+    """A run's folder, a bag, or an NCOM log."""
+    return Recording.from_bag(source) if is_bag(source) else _from_ncom(source, {})
+
+
+def replay(source: Path, changes: dict[str, Any]) -> Replay:
+    if not is_bag(source):
+        replayed = RunTable(_from_ncom(source, changes))
+        replayed.warnings.insert(0, OPEN_LOOP)
+        return Replay(None, replayed, None)
+    original = Recording.from_bag(source)
+    again = copy.copy(original)
+    again.config = with_changes(original.config, changes)
+    decisions = _decide(read_samples(Bag(source), topics.ESC_INPUTS), again.config)
+    again.replace_table(topics.ESC, decisions)
+    recorded, replayed = RunTable(original), RunTable(again)
+    recorded.label, replayed.label = f"recorded: {recorded.label}", f"replayed: {replayed.label}"
+    replayed.warnings = [
+        OPEN_LOOP,
+        *[NO_STEERING] * (not original.table(topics.FEEDBACK)),
+        *replayed.warnings,
+    ]
+    differs = np.zeros(len(recorded.t), dtype=bool)
+    for field in Esc._fields[1:7]:
+        before, after = (run.signal(topics.ESC, field) for run in (recorded, replayed))
+        differs |= np.nan_to_num(before) != np.nan_to_num(after)
+    return Replay(recorded, replayed, int(differs.sum()))

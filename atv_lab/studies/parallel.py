@@ -1,0 +1,33 @@
+"""Running independent jobs on every core."""
+
+import ctypes
+import multiprocessing
+import os
+import signal
+from collections.abc import Callable, Iterator, Sequence
+from typing import TypeVar
+
+from atv_core.errors import InputError
+
+T = TypeVar("T")
+R = TypeVar("R")
+_PR_SET_PDEATHSIG = 1
+
+
+def _follow_parent() -> None:
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    prctl = getattr(ctypes.CDLL(None), "prctl", None)
+    if prctl:  # Linux: a killed parent leaves no worker behind.
+        prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+
+
+def in_parallel(job: Callable[[T], R], items: Sequence[T], workers: int | None) -> Iterator[R]:
+    """Results in the order of the items."""
+    if workers is not None and workers < 1:
+        raise InputError("--workers must be at least 1")
+    workers = min(workers or os.cpu_count() or 1, len(items))
+    if workers <= 1:
+        yield from map(job, items)
+        return
+    with multiprocessing.get_context("spawn").Pool(workers, _follow_parent) as pool:
+        yield from pool.imap(job, items)

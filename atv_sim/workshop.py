@@ -1,0 +1,29 @@
+"""The vehicle standing in the workshop: recordings of its suspension channels."""
+
+import numpy as np
+
+from atv_core.path import Array, Course
+from atv_core.scenario import Scenario
+from atv_core.units import GRAVITY
+from atv_core.vehicle import Vehicle
+from atv_sim import terrain
+from atv_sim.emulators.suspension import SuspensionEmulator
+from atv_sim.plant import Plant
+
+_SAMPLES = 300
+
+
+def level_plant(vehicle: Vehicle, friction: float = 1.0) -> Plant:
+    road = terrain.road_table(Course([(0.0, 0.0), (1.0, 0.0)]), Scenario(), 0.0)
+    road[:, terrain.ROUGHNESS], road[:, terrain.FRICTION] = 0.0, friction
+    return Plant(vehicle, road, terrain.roughness_waves(0))
+
+
+def record_gauges(vehicle: Vehicle, sensors: SuspensionEmulator) -> tuple[Array, Array]:
+    """Counts on jack stands, then on the ground."""
+    wheels, unsprung_n = level_plant(vehicle).wheels, vehicle.unsprung_mass_kg * GRAVITY
+    hanging, standing = (
+        np.array([sensors.sense(wheels, unsprung_n, on_jacks) for _ in range(_SAMPLES)])[10:]
+        for on_jacks in (True, False)
+    )
+    return hanging, standing
