@@ -6,18 +6,21 @@ from atv_core.brakes import RELEASED, Brakes, Strokes
 from atv_core.samples import EscState, Ins, WheelSpeeds
 from atv_core.units import clamp
 from atv_core.vehicle import Vehicle
+from atv_esc.predictor import Predictor
 
-# Levels of predicted load transfer.
-ACT_AT, HOLD_AT, _BAND = 0.69, 0.92, 0.16
-CLOSED_AT, _THROTTLE_BAND, _ROLL_LEAD, _CAP_FROM, _CAP = 0.9, 0.5, 0.05, 0.7, 0.3
-_WAIT_S, _RISE_S = 0.45, 0.4
+# Levels of predicted load transfer, each with the band over which the response goes from 0 to 1.
+ACT_AT, _BAND = 0.7, 0.11
+_KEEP_FROM, _KEEP_BAND, _KEEP_MOST = 0.68, 0.3, 0.49
+_CLOSED_AT, _THROTTLE_BAND = 0.92, 0.67
+_ROLL_LEAD_S, _ROLL_COUNTS_FROM = 0.1, 0.6
+_ONCE_ACTING = 0.07  # The first level leaves room for the brake to take hold; later ones need less.
 _SLOWEST_MPS = 1.5
-_RELEASE_PER_S = 1.75
-_HAND_BACK_S = 0.55
+_RELEASE_PER_S = 2.4
+_HAND_BACK_S = 0.35
 _SPIN_FROM_RAD, _SPIN_FULL_RAD = 0.17, 0.3  # Rear slip angle.
 _SLIP_LIMIT = 0.2
 # Most braking force at an outer wheel, as a share of the front axle's static load.
-_FRONT_SHARE, _REAR_SHARE = 1.15, 0.3
+_FRONT_SHARE, _REAR_SHARE = 1.04, 0.3
 
 
 class PredictiveEsc:
@@ -26,7 +29,7 @@ class PredictiveEsc:
         self._brakes, self._open_m = brakes, vehicle.throttle_stroke_m
         self._cg_to_rear_m, self._has_abs = vehicle.cg_to_rear_m, vehicle.has_abs
         self._efforts = {left: self._full_efforts(vehicle, left) for left in (True, False)}
-        self._need = self._acting_s = self._opening = self._rear_slip = 0.0
+        self._need = self._opening = self._rear_slip = 0.0
         self._slip_ceiling = 1.0
         self._roll_rate, self._roll_at_lift = 0.0, vehicle.roll_at_lift_rad
         self._turning_left = True
@@ -51,57 +54,56 @@ class PredictiveEsc:
         return [effort * scale for effort in efforts]
 
     def step(
-        self,
-        ins: Ins,
-        llt: float,
-        predicted_llt: float,
-        wheels: WheelSpeeds | None,
-        enabled: bool,
-        dt: float,
+        self, ins: Ins, predictor: Predictor, wheels: WheelSpeeds | None, enabled: bool, dt: float
     ) -> tuple[float, Strokes]:
         """The throttle ceiling and the brake strokes."""
-        speed, risk = ins.speed_mps, abs(predicted_llt)
         if not enabled:
             self.state, self._need = EscState.OFF, 0.0
             return self._open_m, RELEASED
-        drift = ins.left_speed_mps - self._cg_to_rear_m * ins.yaw_rate_radps
-        self._rear_slip += (math.atan2(-drift, max(speed, 3.0)) - self._rear_slip) * min(
-            dt / 0.05, 1
-        )
-        self._roll_rate += (ins.roll_rate_radps - self._roll_rate) * min(dt / 0.04, 1)
-        if risk > 0.6:
-            risk += (
-                _ROLL_LEAD * self._roll_rate * math.copysign(1, predicted_llt) / self._roll_at_lift
-            )
-        # The first level leaves room for the brake's delay. Once braking, less room is needed.
-        self._acting_s = 0.0 if self.state == EscState.OFF else self._acting_s + dt
-        level = ACT_AT + (HOLD_AT - ACT_AT) * clamp((self._acting_s - _WAIT_S) / _RISE_S, 0.0, 1.0)
+        llt, speed = predictor.predicted_llt, ins.speed_mps
+        risk = self._risk(ins, llt, dt)
         # On a slope with no turn, slowing down would not help.
-        turning = predicted_llt * ins.yaw_rate_radps * speed > 0.2 * risk
-        rolling = (risk - level) / _BAND if turning or self.state == EscState.ON else -1.0
-        spinning = (abs(self._rear_slip) - _SPIN_FROM_RAD) / (_SPIN_FULL_RAD - _SPIN_FROM_RAD)
+        turning = llt * ins.yaw_rate_radps * speed > 0.2 * abs(llt)
+        rolling = (
+            (risk - ACT_AT - _ONCE_ACTING * (self.state != EscState.OFF)) / _BAND
+            if turning or self.state == EscState.ON
+            else -1.0
+        )
+        if self.state == EscState.ON:
+            # Letting go while the steering still asks too much would set the body swinging.
+            keep = (abs(predictor.unbraked_llt) - _KEEP_FROM) / _KEEP_BAND
+            rolling = max(rolling, min(keep, _KEEP_MOST))
+        spinning = self._spin(ins, dt)
         need = clamp(max(rolling, spinning), 0.0, 1.0) * (speed > _SLOWEST_MPS)
         self._need = max(need, self._need - _RELEASE_PER_S * dt)
+
         if need > 0:
             self.state, self._opening = EscState.ON, 0.0
-            self._turning_left = (predicted_llt if rolling > spinning else self._rear_slip) > 0
-        elif self.state == EscState.ON and self._need <= 0:
-            self.state = EscState.RECOVERY
-        if self.state == EscState.RECOVERY:
+            self._turning_left = (llt if rolling > spinning else self._rear_slip) > 0
+        elif self.state != EscState.OFF and self._need <= 0:
             # The throttle comes back only as far as there is margin for it.
-            allowed = clamp((CLOSED_AT - risk) / _THROTTLE_BAND, 0.0, 1.0) if turning else 1.0
+            allowed = clamp((_CLOSED_AT - risk) / _THROTTLE_BAND, 0.0, 1.0) if turning else 1.0
             self._opening = min(self._opening + dt / _HAND_BACK_S, allowed)
-            if self._opening >= 1:
-                self.state = EscState.OFF
+            self.state = EscState.OFF if self._opening >= 1 else EscState.RECOVERY
         if self.state == EscState.OFF:
             return self._open_m, RELEASED
-        effort = min(
-            self._need,
-            self._respect_slip(ins, wheels, dt),
-            1 - _CAP * clamp((abs(llt) - _CAP_FROM) / 0.15, 0, 1),
-        )
+        effort = min(self._need, self._respect_slip(ins, wheels, dt))
         efforts = [effort * full for full in self._efforts[self._turning_left]]
         return self._opening * self._open_m, self._brakes.strokes(efforts)
+
+    def _risk(self, ins: Ins, llt: float, dt: float) -> float:
+        """Near the limit the measured roll rate counts too: it shows what the model has missed."""
+        self._roll_rate += (ins.roll_rate_radps - self._roll_rate) * min(dt / 0.04, 1)
+        if abs(llt) <= _ROLL_COUNTS_FROM:
+            return abs(llt)
+        outward = self._roll_rate if llt > 0 else -self._roll_rate
+        return abs(llt) + _ROLL_LEAD_S * outward / self._roll_at_lift
+
+    def _spin(self, ins: Ins, dt: float) -> float:
+        drift = ins.left_speed_mps - self._cg_to_rear_m * ins.yaw_rate_radps
+        slip = math.atan2(-drift, max(ins.speed_mps, 3.0))
+        self._rear_slip += (slip - self._rear_slip) * min(dt / 0.05, 1)
+        return (abs(self._rear_slip) - _SPIN_FROM_RAD) / (_SPIN_FULL_RAD - _SPIN_FROM_RAD)
 
     def _respect_slip(self, ins: Ins, wheels: WheelSpeeds | None, dt: float) -> float:
         outer_front = wheels[2 if self._turning_left else 1] if wheels else math.nan

@@ -11,7 +11,7 @@ from atv_esc.roll import RollModel
 
 _DRY_FRICTION = 0.95
 _MAX_EXTRAPOLATION = 0.3  # Of the present steering angle, so that quick, small inputs pass.
-_SPEED_HORIZON_S = 0.12
+_SPEED_HORIZON_S = 0.42
 _BRAKE_BUILD_UP_S = 0.1
 _GRIP_MEMORY_S = 2.0
 
@@ -21,7 +21,7 @@ class Predictor:
     handling model adds only what the steering has asked for and the vehicle has yet to do."""
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self.llt = self.predicted_llt = 0.0
+        self.llt = self.predicted_llt = self.unbraked_llt = 0.0
         self.grip = 1.0  # Response to steering, over that on dry asphalt.
         self.model = RollModel(vehicle)
         self._handling = Handling(vehicle, _DRY_FRICTION)
@@ -48,6 +48,9 @@ class Predictor:
             if not braking:
                 self._learn_grip(lateral - GRAVITY * math.sin(bank), dt)
         ahead = model.steady_llt(lateral + self.grip * to_come) + offset
+        # The brake's own yaw moment hides what the steering would do if it were released.
+        asked = self.grip * self._coming + GRAVITY * math.sin(bank)
+        self.unbraked_llt = model.steady_llt(asked) + offset
         self.predicted_llt = ahead if abs(ahead) > abs(self.llt) else self.llt
 
     def _to_come(self, speed: float, steer: float, dt: float) -> float:

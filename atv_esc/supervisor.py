@@ -108,9 +108,7 @@ class EscSupervisor:
             return self._kth.state, 0.0 if self._kth.state else open_m, brakes
         if self._mode == "predictive" and not fallback:
             self._sea.state = EscState.OFF
-            ceiling, brakes = self._ours.step(
-                ins, self._predictor.llt, self._predictor.predicted_llt, wheels, moving, dt
-            )
+            ceiling, brakes = self._ours.step(ins, self._predictor, wheels, moving, dt)
             return self._ours.state, ceiling, brakes
         # SEA's logic returns to state 0 on a stop, unless it is the one stopping the vehicle.
         stays_on = fallback or self._sea.state == EscState.ABORT

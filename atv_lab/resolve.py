@@ -31,9 +31,7 @@ def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scena
     file = locate("scenarios", name)
     data: Changes = {}
     for source, own in read_chain("scenarios", file):
-        _anchor(own, source.parent, {"vehicle": "vehicles", "path": "paths", "rig": "rigs"})
-        if isinstance(own.get("plant"), dict):
-            _anchor(own["plant"], source.parent, {"vehicle": "vehicles"})
+        own = {key: anchored(key, value, source.parent) for key, value in own.items()}
         data = merge(data, own)
     scenario = check(Scenario, data, file)
     if changes:
@@ -41,13 +39,17 @@ def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scena
     return file.stem, scenario
 
 
-def _anchor(section: Changes, folder: Path, kinds: dict[str, str]) -> None:
-    """Files that a scenario names are found from the scenario's own folder."""
-    for key, kind in kinds.items():
-        name = section.get(key)
-        if isinstance(name, str) and name.lower() not in map(str.lower, shipped(kind)):
-            if "." in name or (folder / name).exists():
-                section[key] = str(folder / Path(name).expanduser())
+def anchored(key: str, value: Any, folder: Path) -> Any:
+    """Files that a file names are found from that file's own folder."""
+    if key == "plant" and isinstance(value, dict):
+        return {inner: anchored(inner, item, folder) for inner, item in value.items()}
+    kind = key.rpartition(".")[2]
+    if kind not in ("vehicle", "path", "rig", "scenario") or not isinstance(value, str):
+        return value
+    if value.lower() in map(str.lower, shipped(f"{kind}s")):
+        return value
+    file = folder / Path(value).expanduser()
+    return str(file.absolute()) if "." in value or file.exists() else value
 
 
 def resolve(

@@ -136,7 +136,10 @@ class PathFollower:
         self._wheel += (self._command - self._wheel) * min(dt / lag, 1.0)
         command = self._command + clamp(rate, -fastest, fastest) * moved
         steer = clamp(command + handling.understeer * beyond, -lock, lock)
-        if abs(ay) > _CAREFUL_FROM * vehicle.rollover_threshold_g * GRAVITY:
+        if (
+            abs(ay) + math.copysign(1.0, ay) * self._slope
+            > _CAREFUL_FROM * vehicle.rollover_threshold_g * GRAVITY
+        ):
             side = math.copysign(1.0, ay)
             needed = speed * speed * max(side * float(ahead[_TAPS // 2]), 0.0)
             room = needed * _CATCH_UP_SHARE + _CATCH_UP_MPS2 - side * speed * ins.yaw_rate_radps

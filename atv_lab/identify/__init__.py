@@ -1,0 +1,1 @@
+"""Fitting a vehicle model to recorded drives."""

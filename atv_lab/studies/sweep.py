@@ -1,0 +1,145 @@
+"""Sweep files, and the runs that they describe."""
+
+import itertools
+import json
+import math
+import shlex
+from pathlib import Path
+from typing import Annotated, Any
+
+import numpy as np
+from pydantic import Field, model_validator
+
+from atv_core.errors import InputError
+from atv_core.files import Positive, Settings, check, locate, merge, read_config
+from atv_lab.options import nested
+from atv_lab.resolve import anchored, load_scenario, resolve
+from atv_lab.simulate import simulate
+
+MAX_RUNS = 100_000
+Case = dict[str, Any]  # Dotted scenario keys, and their values.
+Result = dict[str, Any]
+
+
+class Draw(Settings):
+    uniform: tuple[float, float] | None = None
+    choice: Annotated[list[Any], Field(min_length=1)] | None = None
+
+    @model_validator(mode="after")
+    def _is_one_kind(self) -> "Draw":
+        if (self.uniform is None) == (self.choice is None):
+            raise ValueError("give either uniform: [low, high] or choice: [...]")
+        return self
+
+    def take(self, random: np.random.Generator) -> Any:
+        if self.choice:
+            return self.choice[random.integers(len(self.choice))]
+        return float(f"{random.uniform(*sorted(self.uniform or ())):.4g}")
+
+
+class Sweep(Settings):
+    """Every point of the grid is run `draws` times, each with its own random values and seed."""
+
+    description: str = ""
+    scenario: str
+    set: dict[str, Any] = {}
+    grid: dict[str, Annotated[list[Any], Field(min_length=1)]] = {}
+    random: dict[str, Draw] = {}
+    draws: Annotated[int, Field(ge=1)] = 1
+    seed: Annotated[int, Field(ge=0)] = 0
+    corridor_m: Positive = 1.5
+
+    @model_validator(mode="after")
+    def _is_bounded(self) -> "Sweep":
+        if math.prod(map(len, self.grid.values())) * self.draws > MAX_RUNS:
+            raise ValueError(f"more than the limit of {MAX_RUNS:,} runs")
+        return self
+
+
+def changes_of(case: Case) -> dict[str, Any]:
+    changes: dict[str, Any] = {}
+    for key, value in case.items():
+        changes = merge(changes, nested(key, value))
+    return changes
+
+
+def load_sweep(name: str) -> tuple[Sweep, list[Case]]:
+    file = locate("sweeps", name)
+    sweep = check(Sweep, read_config(file), file)
+    sweep = sweep.model_copy(update={"scenario": anchored("scenario", sweep.scenario, file.parent)})
+    cases = []
+    for index, (point, _) in enumerate(
+        itertools.product(itertools.product(*sweep.grid.values()), range(sweep.draws))
+    ):
+        # From the run's number alone, so that no result depends on who runs it, or when.
+        random = np.random.default_rng([sweep.seed, index])
+        case = {
+            "seed": int(random.integers(10**6)),
+            **sweep.set,
+            **dict(zip(sweep.grid, point, strict=True)),
+        }
+        case |= {key: draw.take(random) for key, draw in sweep.random.items()}
+        cases.append({key: anchored(key, value, file.parent) for key, value in case.items()})
+    try:
+        for case in cases[:: max(len(cases) // 500, 1)]:
+            load_scenario(sweep.scenario, changes_of(case))
+        resolve(sweep.scenario, changes_of(cases[0]))
+    except InputError as error:
+        raise InputError(f"{file}: {str(error).removeprefix('the options: ')}") from None
+    return sweep, cases
+
+
+def run_case(job: tuple[Sweep, int, Case]) -> Result:
+    sweep, index, case = job
+    try:
+        config = resolve(sweep.scenario, changes_of(case))
+        summary = simulate(config).summary()
+    except InputError as error:
+        return {"run": index, "case": case, "passed": False, "error": str(error)}
+    kept = ("vehicle", "esc", "outcome", "abort_reason", "two_wheel_lift", "peak_load_transfer")
+    kept += ("max_path_error_m", "peak_ay_g", "min_speed_mps", "esc_interventions")
+    upright = summary["outcome"] == "completed" and not summary["two_wheel_lift"]
+    return {
+        "run": index,
+        "case": case,
+        "passed": upright and (summary["max_path_error_m"] or 0.0) <= sweep.corridor_m,
+        "speed_mps": config.scenario.speed_mps,
+        **{key: summary[key] for key in kept},
+    }
+
+
+def repeat_command(sweep: Sweep, result: Result) -> str:
+    words = ["atv", "sim", sweep.scenario]
+    for key, value in result["case"].items():
+        is_word = isinstance(value, str) and value.replace("-", "").isalpha()
+        words += ["--set", f"{key}={value if is_word else json.dumps(value)}"]
+    return shlex.join([*words, "--out", f"runs/case-{result['run']}"])
+
+
+class Journal:
+    """Results as they come, a line each, so that a killed sweep can go on where it was."""
+
+    def __init__(self, file: Path, sweep: Sweep, version: str) -> None:
+        self.results: dict[int, Result] = {}
+        self._file = file
+        heading = json.dumps(
+            {"format_version": 1, "software_version": version, **sweep.model_dump(mode="json")}
+        )
+        text = file.read_text() if file.exists() else ""
+        lines = text.split("\n")[:-1]  # A last line with no end was cut short.
+        if lines and lines[0] != heading:
+            raise InputError(
+                f"{file.parent} holds another sweep: choose another folder, or pass --force"
+            )
+        try:
+            self.results = {result["run"]: result for result in map(json.loads, lines[1:])}
+        except (ValueError, KeyError, TypeError):
+            raise InputError(f"{file} is damaged: pass --force to start again") from None
+        with file.open("a") as stream:
+            stream.truncate(len(text[: text.rfind("\n") + 1].encode()))
+            stream.write("" if lines else heading + "\n")
+
+    def add(self, result: Result) -> None:
+        self.results[result["run"]] = result
+        with self._file.open("a") as stream:
+            stream.write(json.dumps(result) + "\n")

@@ -1,0 +1,1 @@
+"""Published measurements against the simulator."""
