@@ -40,7 +40,7 @@ class Encoder(Settings):
 
 
 class Actuator(Settings):
-    """`zero` is the command for closed, released or straight; `full` for full stroke or left lock."""
+    """`zero` commands closed, released or straight; `full` commands full stroke or left lock."""
 
     port: str
     channel: Annotated[int, Field(ge=1, le=3)]

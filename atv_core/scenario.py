@@ -111,6 +111,7 @@ class Tuning(Settings):
     estimator: Literal["predictive", "richier", "kth"] | None = None
     initial_stiffness_nprad: Annotated[float, Field(ge=500, le=2e5)] = 20000.0
     alarm_lookahead_s: Annotated[float, Field(ge=0, le=2)] = 0.3
+    alarm_filter_hz: Annotated[float, Field(ge=1, le=1000)] = 12.0
     kth_deceleration_mps2: Positive = 1.5
 
 

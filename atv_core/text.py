@@ -23,8 +23,14 @@ _BYTE_ORDER_MARKS = (
 _INTEGER = re.compile(r"[-+]?\d{1,18}")
 _FLOAT = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 _WORDS: dict[str, Any] = {
-    **{"true": True, "false": False, "null": None, "~": None, "": None},
-    **{".nan": float("nan"), ".inf": float("inf"), "-.inf": float("-inf")},
+    "true": True,
+    "false": False,
+    "null": None,
+    "~": None,
+    "": None,
+    ".nan": float("nan"),
+    ".inf": float("inf"),
+    "-.inf": float("-inf"),
 }
 
 

@@ -234,7 +234,7 @@ def load_vehicle(name: str, folder: Path = Path()) -> Vehicle:
     origins: dict[str, str] = {}
     for source, data in read_chain("vehicles", file):
         parent = values.get("name")
-        origins = {key: f"assumed: as on {parent}" for key in origins}
+        origins = dict.fromkeys(origins, f"assumed: as on {parent}")
         own: dict[str, Any] = {"name": str(data.pop("name", source.stem))}
         for origin, section in data.items():
             if origin not in ORIGINS or not isinstance(section, dict | None):

@@ -23,12 +23,12 @@ SHARES = {
 class KthAlarms:
     """From level lateral acceleration alone, as published: blind to slope."""
 
-    def __init__(self, vehicle: Vehicle, lookahead_s: float) -> None:
+    def __init__(self, vehicle: Vehicle, lookahead_s: float, filter_hz: float) -> None:
         self.llt = self.predicted_llt = 0.0
         self.alarm = self.predictor_alarm = False
         self._model, self._lookahead_s = RollModel(vehicle), lookahead_s
         self._roll_at_lift = self._model.roll_gradient * self._model.threshold_mps2
-        self._ay, self._trend = Smoother(15.0), Smoother(12.0)
+        self._ay, self._trend = Smoother(filter_hz), Smoother(filter_hz)
 
     def step(self, ay: float, dt: float) -> None:
         model = self._model

@@ -9,18 +9,19 @@ from atv_core.vehicle import Vehicle
 from atv_esc.predictor import Predictor
 
 # Levels of predicted load transfer, each with the band over which the response goes from 0 to 1.
-ACT_AT, _BAND = 0.7, 0.11
-_KEEP_FROM, _KEEP_BAND, _KEEP_MOST = 0.68, 0.3, 0.49
-_CLOSED_AT, _THROTTLE_BAND = 0.92, 0.67
-_ROLL_LEAD_S, _ROLL_COUNTS_FROM = 0.1, 0.6
-_ONCE_ACTING = 0.07  # The first level leaves room for the brake to take hold; later ones need less.
+ACT_AT, _BAND = 0.7, 0.14
+_KEEP_FROM, _KEEP_BAND, _KEEP_MOST = 0.68, 0.28, 0.58
+_CLOSED_AT, _THROTTLE_BAND = 1.02, 0.67
+_ROLL_LEAD_S, _ROLL_COUNTS_FROM = 0.08, 0.6
+# The first level leaves room for the brake to take hold; later ones need less.
+_ONCE_ACTING = 0.14
 _SLOWEST_MPS = 1.5
-_RELEASE_PER_S = 2.4
-_HAND_BACK_S = 0.35
+_RELEASE_PER_S = 2.3
+_HAND_BACK_S = 0.3
 _SPIN_FROM_RAD, _SPIN_FULL_RAD = 0.17, 0.3  # Rear slip angle.
 _SLIP_LIMIT = 0.2
 # Most braking force at an outer wheel, as a share of the front axle's static load.
-_FRONT_SHARE, _REAR_SHARE = 1.04, 0.3
+_FRONT_SHARE, _REAR_SHARE = 1.06, 0.3
 
 
 class PredictiveEsc:

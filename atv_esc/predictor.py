@@ -11,7 +11,7 @@ from atv_esc.roll import RollModel
 
 _DRY_FRICTION = 0.95
 _MAX_EXTRAPOLATION = 0.3  # Of the present steering angle, so that quick, small inputs pass.
-_SPEED_HORIZON_S = 0.42
+_SPEED_HORIZON_S = 0.34
 _BRAKE_BUILD_UP_S = 0.1
 _GRIP_MEMORY_S = 2.0
 

@@ -68,7 +68,7 @@ class RichierEstimator:
         drift_rate = self._sideslip_target.rate + _SIDESLIP_GAIN * (target - self.sideslip_rad)
         self.sideslip_rad += drift_rate * dt
         force = self._mass * (v * (drift_rate + yaw_rate) + gravity)
-        # Step 3: the MIT rule, normalised so that it adapts as fast in gentle turns as in hard ones.
+        # Step 3: the MIT rule, normalised to adapt as fast in gentle turns as in hard ones.
         slip = self._front * steer - 2 * self.sideslip_rad + self._lever * yaw_rate / v
         descent = (force - self.stiffness_nprad * slip) * slip / (slip**2 + _SMALL_SLIP_RAD**2)
         self.stiffness_nprad = clamp(

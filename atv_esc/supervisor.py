@@ -42,7 +42,7 @@ class EscSupervisor:
         self._rate = SampleRate()
         self._filter = Butterworth(FILTER_ORDER, FILTER_CUTOFF_HZ, self._rate.hz)
         self._attitude, self._predictor = AttitudeFilter(), Predictor(vehicle)
-        self._alarms = KthAlarms(vehicle, tuning.alarm_lookahead_s)
+        self._alarms = KthAlarms(vehicle, tuning.alarm_lookahead_s, tuning.alarm_filter_hz)
         self._richier = RichierEstimator(vehicle, tuning.initial_stiffness_nprad)
         self._sea = SeaEsc(mode if "sea" in mode else "sea-brake-throttle", vehicle, brakes, tuning)
         self._ours = PredictiveEsc(vehicle, brakes)

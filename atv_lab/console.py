@@ -14,8 +14,15 @@ from atv_core.samples import EscState, Level, Phase, Report
 from atv_core.units import GRAVITY, MPH
 
 KEYS = {
-    **{"a": "arm", "g": "start", "s": "stop", " ": "emergency_stop", "e": "emergency_stop"},
-    **{"r": "reset", "u": "path/undo", "c": "path/clear", "w": "path/save"},
+    "a": "arm",
+    "g": "start",
+    "s": "stop",
+    " ": "emergency_stop",
+    "e": "emergency_stop",
+    "r": "reset",
+    "u": "path/undo",
+    "c": "path/clear",
+    "w": "path/save",
 }
 _HELP = (
     "a arm   g start   s stop   SPACE emergency stop   r reset   q quit",

@@ -9,7 +9,6 @@ from functools import partial
 from pathlib import Path
 from typing import Any
 
-from launch import LaunchDescription
 from launch.actions import (
     DeclareLaunchArgument,
     EmitEvent,
@@ -33,6 +32,7 @@ from atv_lab.replay import with_changes
 from atv_lab.resolve import resolve
 from atv_lab.run_folder import describe
 from atv_lab.session import Session, has_ros2_bag, private_domain
+from launch import LaunchDescription
 
 Values = dict[str, str]
 REPLAY_NAMESPACE = "/replay"

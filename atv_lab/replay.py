@@ -24,8 +24,8 @@ from atv_lab.report.run_table import RunTable
 from atv_lab.resolve import resolve
 
 OPEN_LOOP = (
-    "The recorded motion does not respond to the replayed ESC: this shows when it would have acted, "
-    "not what the vehicle would then have done."
+    "The recorded motion does not respond to the replayed ESC: this shows when it would have "
+    "acted, not what the vehicle would then have done."
 )
 NO_STEERING = (
     "The source has no steering angle: the steering gate is taken as open, load transfer is not "

@@ -109,9 +109,11 @@ def _check_combination(
         )
     if scenario.steering and scenario.path:
         raise InputError("this scenario steers by a programme and takes no path: use `follow`")
-    if scenario.steering:
-        if amplitude_rad(scenario.steering, scenario, vehicle) > vehicle.steering_lock_rad:
-            raise InputError(f"the steering amplitude passes the lock of vehicle {vehicle.name}")
+    if (
+        scenario.steering
+        and amplitude_rad(scenario.steering, scenario, vehicle) > vehicle.steering_lock_rad
+    ):
+        raise InputError(f"the steering amplitude passes the lock of vehicle {vehicle.name}")
 
 
 def _lay_course(
@@ -130,17 +132,25 @@ def _lay_course(
     path = load_path(file, scenario.path_units, scenario.path_topic, scenario.smooth_m)
     if reason := path.refusal(vehicle):
         raise InputError(f"{file}: {reason}")
-    course, notes = path.smoothed.course, path.warnings(vehicle, scenario.speed_mps)
-    if not path.points.laid_out or path.points.datum:
-        return course.points, 0.0, path.points.datum, notes
-    # A laid-out manoeuvre gets a run-up before it, and room to stop after it.
-    run_out = EndOfRun(vehicle, brakes, scenario.friction).distance_m(scenario.speed_mps + 0.5) + 1
-    course = Course(course.points * (1, scenario.turn_sign))
-    heading = course.heading[-1]
-    end = course.points[-1] + run_out * np.array([np.cos(heading), np.sin(heading)])
-    before = resample(np.array([[-run_up, 0.0], [0.0, 0.0]]))[:-1]
-    after = resample(np.array([course.points[-1], end]))[1:]
-    return np.vstack([before, course.points, after]) + (run_up, 0.0), run_up, None, notes
+    course, datum = path.smoothed.course, path.points.datum
+    if path.points.laid_out and not datum:
+        run_out = EndOfRun(vehicle, brakes, scenario.friction).distance_m(scenario.speed_mps + 0.5)
+        course = _between_straights(
+            Course(course.points * (1, scenario.turn_sign)), run_up, run_out + 1
+        )
+        path = path._replace(smoothed=path.smoothed._replace(course=course))
+    else:
+        run_up = 0.0
+    return course.points, run_up, datum, path.warnings(vehicle, scenario.speed_mps)
+
+
+def _between_straights(course: Course, run_up_m: float, run_out_m: float) -> Course:
+    """A laid-out manoeuvre gets a run-up before it, and room to stop after it."""
+    last, heading = course.points[-1], course.heading[-1]
+    end = last + run_out_m * np.array([np.cos(heading), np.sin(heading)])
+    before = resample(np.array([[-run_up_m, 0.0], [0.0, 0.0]]))[:-1]
+    after = resample(np.array([last, end]))[1:]
+    return Course(np.vstack([before, course.points, after]) + (run_up_m, 0.0))
 
 
 def _with_fence_in_metres(scenario: Scenario, datum: Datum | None) -> Scenario:

@@ -32,6 +32,8 @@ _SILENT = (
     Fault.RUN_MANAGER_SILENT,
     Fault.ACTUATORS_SILENT,
 )
+# The fields of each input that must be finite.
+_ESSENTIAL = (slice(18), slice(2), slice(2), slice(4 + MAX_BRAKES), slice(None), slice(1))
 
 
 class Arbiter:
@@ -42,7 +44,7 @@ class Arbiter:
         self.stopped = False  # Latched until a reset.
         self._vehicle, self._brakes = vehicle, brakes
         self._stop_efforts = brakes.stop_efforts(friction)
-        self._armed = self._has_run = False
+        self._armed = self._has_run = self._has_stood = False
         self._reset_s = self._seen_reset_s = self._stopped_s = self._steer_rad = 0.0
         self._now = -math.inf
         self._esc = Esc(0.0)
@@ -61,6 +63,7 @@ class Arbiter:
             self._steer_rad = clamp(steering.steer_rad, -lock, lock)
         stroke, brakes = 0.0, list(RELEASED)
         if running and throttle:
+            self._has_stood = False
             stroke = min(throttle.throttle_m, self._esc.throttle_ceiling_m)
         else:
             brakes = self._stopping_strokes(now, ins, run, blind=esc is None)
@@ -110,9 +113,9 @@ class Arbiter:
                 self.fault = Fault.NONE
                 self.stopped = self._armed = self._has_run = False
                 return
-        if phase == Phase.RUNNING and not self._armed:
-            faults.append(Fault.RESTARTED)
-        elif phase in (Phase.IDLE, Phase.ARMED) and self._has_run and not self.stopped:
+        never_armed = phase == Phase.RUNNING and not self._armed
+        went_back = phase in (Phase.IDLE, Phase.ARMED) and self._has_run and not self.stopped
+        if never_armed or went_back:
             faults.append(Fault.RESTARTED)
         elif phase == Phase.ARMED:
             self._armed = True
@@ -130,8 +133,8 @@ class Arbiter:
         self, now: float, ins: Ins | None, run: Run | None, blind: bool
     ) -> list[float]:
         share = 1.0
-        standing = ins is not None and abs(ins.speed_mps) < STANDSTILL_MPS
-        if standing or self.fault in (Fault.EMERGENCY_STOP, Fault.THROTTLE_STUCK):
+        self._has_stood |= ins is not None and abs(ins.speed_mps) < STANDSTILL_MPS
+        if self._has_stood or self.fault in (Fault.EMERGENCY_STOP, Fault.THROTTLE_STUCK):
             share = _HARDER
         elif run and run.phase == Phase.STOPPING and self.fault is Fault.NONE:
             share = clamp(run.brake_share, 0.0, 1.0)
@@ -146,7 +149,3 @@ class Arbiter:
             for index, effort in enumerate(self._stop_efforts)
         ]
         return list(self._brakes.strokes(efforts))
-
-
-# The fields of each input that must be finite.
-_ESSENTIAL = (slice(18), slice(2), slice(2), slice(4 + MAX_BRAKES), slice(None), slice(1))

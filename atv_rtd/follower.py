@@ -27,7 +27,8 @@ _MAX_ERROR_M = 0.15
 _MAX_INTEGRAL_MS = 0.25
 # Near the rollover threshold it still adds whatever lock the path needs, but it does not snatch,
 # and it turns only a little harder than the path to make up lost ground.
-_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.74, 3.4
+_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.74, 3.22
+_COASTING_MPS2, _FADE_MPS2, _LEAST_JERK_SHARE = 1.0, 5.6, 0.55
 _CATCH_UP_SHARE, _CATCH_UP_MPS2, _CATCH_UP_PER_S = 1.2, 0.3, 7.0
 
 
@@ -90,7 +91,7 @@ class PathFollower:
         )
         self._gain_slopes = np.diff(self._gains, axis=0)
         self._roll_gradient = vehicle.roll_gradient_rad_per_mps2
-        self._integral = self._slope = self._wheel = self._command = self._steer = 0.0
+        self._integral = self._ax = self._slope = self._wheel = self._command = self._steer = 0.0
 
     def step(self, ins: Ins, dt: float) -> float:
         """The road-wheel angle to command."""
@@ -110,6 +111,7 @@ class PathFollower:
         ay = clamp(
             self._command * handling.linear_gain(speed), -handling.grip_mps2, handling.grip_mps2
         )
+        self._ax += (ins.ax_mps2 - self._ax) * dt / 0.15
         slope = GRAVITY * math.sin(ins.roll_rad - self._roll_gradient * ins.ay_mps2)
         self._slope += (slope / (1 + GRAVITY * self._roll_gradient) - self._slope) * dt / 0.4
         beyond = handling.softening(ay + self._slope) * (ay + self._slope) - ay
@@ -143,7 +145,11 @@ class PathFollower:
             side = math.copysign(1.0, ay)
             needed = speed * speed * max(side * float(ahead[_TAPS // 2]), 0.0)
             room = needed * _CATCH_UP_SHARE + _CATCH_UP_MPS2 - side * speed * ins.yaw_rate_radps
-            winding = min(_CAREFUL_JERK_MPS3, _CATCH_UP_PER_S * room) / handling.linear_gain(speed)
+            # Losing speed tightens the line by itself.
+            jerk = _CAREFUL_JERK_MPS3 * clamp(
+                1 + (self._ax + _COASTING_MPS2) / _FADE_MPS2, _LEAST_JERK_SHARE, 1
+            )
+            winding = min(jerk, _CATCH_UP_PER_S * room) / handling.linear_gain(speed)
             steer = side * min(side * steer, side * self._steer + winding * dt)
         self._steer = clamp(steer, self._steer - fastest * dt, self._steer + fastest * dt)
         self._command = self._steer - handling.understeer * beyond  # No wind-up at a limit.

@@ -44,5 +44,5 @@ def rollover_warning(course: Course, vehicle: Vehicle, speed: float) -> str | No
         return None
     return (
         f"at {speed:.1f} m/s the turn {where} needs {ay_g:.2f} g, above the rollover threshold "
-        f"of {threshold:.2f} g, which is reached at {math.sqrt(threshold * GRAVITY * radius):.1f} m/s"
+        f"of {threshold:.2f} g, reached at {math.sqrt(threshold * GRAVITY * radius):.1f} m/s"
     )

@@ -1,9 +1,11 @@
 """The sim node: the world behind real wires. It owns /clock."""
 
 import contextlib
+import json
 import os
 import signal
 import time
+from collections import deque
 from pathlib import Path
 
 from atv_core import topics
@@ -12,7 +14,7 @@ from atv_core.ros_bus import RosBus
 from atv_core.samples import Level
 from atv_sim.injection import Injection
 from atv_sim.plant import TICK_S
-from atv_sim.wiring import Wires
+from atv_sim.wiring import LATENCY_FILE, Wires
 from atv_sim.world import World
 
 _PATIENCE_S = 1.0
@@ -34,6 +36,7 @@ class SimNode:
         self._answered_in_a_row = 0
         self._next_tick = time.monotonic()
         self._ended = False
+        self._latencies: deque[tuple[float, float]] = deque(maxlen=360_000)
         bus.subscribe(topics.RUN, self._world.observe, wake=False)
         bus.own_clock(self._tick)
 
@@ -44,9 +47,7 @@ class SimNode:
             self._signal_nodes(injection)
         self._publish_clock(world.time_s)
         self._publish_truth(world.truth)
-        commands = self._controller.commands_taken
-        self._wires.send()
-        self._wait_for_answer(commands)
+        self._exchange()
         if world.finished and not self._ended and (self._ends_itself or self._bus.closing):
             self._ended = True
             self._bus.event(
@@ -58,13 +59,19 @@ class SimNode:
             self._bus.close()
         return world.time_s
 
-    def _wait_for_answer(self, commands_before: int) -> None:
-        began = time.monotonic()
+    def close(self) -> None:
+        (self._folder / LATENCY_FILE).write_text(json.dumps(list(self._latencies)))
+
+    def _exchange(self) -> None:
+        commands_before, began, answered = self._controller.commands_taken, time.monotonic(), False
+        self._wires.send()
         self._next_tick = max(self._next_tick + TICK_S, began + TICK_S / 2)
         in_step = self._answered_in_a_row >= 5 and not self._bus.closing
         give_up = began + _PATIENCE_S * in_step
         while True:
-            answered = self._controller.commands_taken > commands_before
+            if not answered and self._controller.commands_taken > commands_before:
+                answered = True
+                self._latencies.append((self._world.time_s, time.monotonic() - began))
             wait_s = max(self._next_tick, 0.0 if answered else give_up) - time.monotonic()
             if wait_s <= 0:
                 break

@@ -23,15 +23,15 @@ def _record(floats: str, *others: tuple[Any, ...]) -> np.dtype[Any]:
 
 _BODY = _record(
     "mass ixx iyy izz height wheelbase unsprung roll_centre bump radius tyre_stiffness tyre_damping"
-    " tyre_lateral standing_ratio load_exponent relaxation grip_ratio wheel_inertia drive_force power"
-    " engine_brake driveline_inertia driveline_lag hydraulic_lag rolling_resistance drag_area"
+    " tyre_lateral standing_ratio load_exponent relaxation grip_ratio wheel_inertia drive_force"
+    " power engine_brake driveline_inertia driveline_lag hydraulic_lag rolling_resistance drag_area"
     " outrigger_y outrigger_z tick",
     ("sprung_inverse", "f8", (3, 3)),
     *(("tyre_model", "i8"), ("has_abs", "i8"), ("substeps", "i8")),
 )
 _STATE = _record(
-    "east north up roll pitch yaw vx vy vz p q r v_east v_north v_up yaw_rate steer throttle opening"
-    " outrigger gravity_north gravity_up",
+    "east north up roll pitch yaw vx vy vz p q r v_east v_north v_up yaw_rate steer throttle"
+    " opening outrigger gravity_north gravity_up",
     *(("specific_sum", "f8", 3), ("acceleration_sum", "f8", 3)),
 )
 _WHEEL = _record(

@@ -12,6 +12,7 @@ from atv_core.vehicle import WHEELS
 from atv_sim.emulators.port import Port
 
 LOOPBACK = "127.0.0.1"
+LATENCY_FILE = "latency.json"  # Beside the ports: how long the drivers took to answer each tick.
 
 
 def emulated_hardware(

@@ -1,8 +1,7 @@
 """The ESC node on a played bag. It cannot reach an actuator."""
 
-from launch import LaunchDescription
-
 from atv_lab import launching
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

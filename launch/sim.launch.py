@@ -1,8 +1,7 @@
 """The node graph against the simulator."""
 
-from launch import LaunchDescription
-
 from atv_lab import launching
+from launch import LaunchDescription
 
 
 def generate_launch_description() -> LaunchDescription:

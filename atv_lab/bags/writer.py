@@ -1,5 +1,6 @@
 """A standard rosbag2 in MCAP."""
 
+from collections import Counter
 from collections.abc import Iterable
 from pathlib import Path
 from typing import Any
@@ -12,7 +13,7 @@ from atv_core.local_bus import Message
 from atv_core.messages import typestore
 from atv_core.topics import Topic
 
-_FILE = "bag_0.mcap"
+_SPLIT_NS = 300 * 10**9  # A file's index stays in memory until the file is closed.
 _FOREVER = {"sec": 9223372036, "nsec": 854775807}
 
 
@@ -32,30 +33,24 @@ def _offered_qos(topic: Topic[Any]) -> str:
     return yaml.safe_dump([profile], sort_keys=False)
 
 
-class BagWriter:
-    def __init__(self, folder: Path, chunk_bytes: int = 2**20) -> None:
-        """A kill loses the chunk being filled, so a live recorder keeps chunks small."""
-        folder.mkdir(parents=True)
-        self._folder = folder
-        self._stream = (folder / _FILE).open("wb")
-        self._writer = Writer(self._stream, chunk_size=chunk_bytes)
+class _Part:
+    """One MCAP file of a bag."""
+
+    def __init__(self, file: Path, chunk_bytes: int, start_ns: int) -> None:
+        self.start_ns = self.end_ns = start_ns
+        self.count = 0
+        self.stream = file.open("wb")
+        self._name = file.name
+        self._writer = Writer(self.stream, chunk_size=chunk_bytes)
         self._writer.start(profile="ros2", library=f"atv_esc {__version__}")
         self._schemas: dict[str, int] = {}
         self._channels: dict[Topic[Any], int] = {}
-        self._counts: dict[Topic[Any], int] = {}
-        self._first_ns: int | None = None
-        self._last_ns = 0
 
-    def write(self, topic: Topic[Any], time_s: float, data: bytes) -> None:
+    def write(self, topic: Topic[Any], time_ns: int, data: bytes) -> None:
         if topic not in self._channels:
             self._register(topic)
-        self._last_ns = time_ns = round(time_s * 1e6) * 1000
-        self._first_ns = time_ns if self._first_ns is None else self._first_ns
-        self._counts[topic] += 1
+        self.end_ns, self.count = max(self.end_ns, time_ns), self.count + 1
         self._writer.add_message(self._channels[topic], time_ns, data, time_ns)
-
-    def flush(self) -> None:
-        self._stream.flush()
 
     def _register(self, topic: Topic[Any]) -> None:
         kind = topic.codec.type
@@ -68,23 +63,53 @@ class BagWriter:
             self._schemas[kind],
             {"offered_qos_profiles": _offered_qos(topic)},
         )
-        self._counts[topic] = 0
+
+    def close(self) -> dict[str, Any]:
+        """Returns its entry in the metadata."""
+        with self.stream:
+            self._writer.finish()  # type: ignore[no-untyped-call]
+        return {"path": self._name, **_span(self.start_ns, self.end_ns, self.count)}
+
+
+def _span(start_ns: int, end_ns: int, count: int) -> dict[str, Any]:
+    return {
+        "starting_time": {"nanoseconds_since_epoch": start_ns},
+        "duration": {"nanoseconds": end_ns - start_ns},
+        "message_count": count,
+    }
+
+
+class BagWriter:
+    def __init__(self, folder: Path, chunk_bytes: int = 2**20) -> None:
+        """A kill loses the chunk being filled, so a live recorder keeps chunks small."""
+        folder.mkdir(parents=True)
+        self._folder, self._chunk_bytes = folder, chunk_bytes
+        self._part: _Part | None = None
+        self._files: list[dict[str, Any]] = []
+        self._counts: Counter[Topic[Any]] = Counter()
+
+    def write(self, topic: Topic[Any], time_s: float, data: bytes) -> None:
+        time_ns = round(time_s * 1e6) * 1000
+        if self._part is None or time_ns - self._part.start_ns > _SPLIT_NS:
+            self._files += [self._part.close()] if self._part else []
+            self._part = _Part(
+                self._folder / f"bag_{len(self._files)}.mcap", self._chunk_bytes, time_ns
+            )
+        self._counts[topic] += 1
+        self._part.write(topic, time_ns, data)
+
+    def flush(self) -> None:
+        if self._part:
+            self._part.stream.flush()
 
     def close(self) -> None:
-        with self._stream:
-            self._writer.finish()  # type: ignore[no-untyped-call]
-        (self._folder / "metadata.yaml").write_text(
-            yaml.safe_dump({"rosbag2_bagfile_information": self._metadata()}, sort_keys=False)
-        )
+        if self._part:
+            self._files.append(self._part.close())
+            metadata = {"rosbag2_bagfile_information": self._metadata(self._part.end_ns)}
+            (self._folder / "metadata.yaml").write_text(yaml.safe_dump(metadata, sort_keys=False))
 
-    def _metadata(self) -> dict[str, Any]:
-        def span() -> dict[str, Any]:
-            return {
-                "starting_time": {"nanoseconds_since_epoch": self._first_ns or 0},
-                "duration": {"nanoseconds": max(self._last_ns - (self._first_ns or 0), 0)},
-                "message_count": sum(self._counts.values()),
-            }
-
+    def _metadata(self, end_ns: int) -> dict[str, Any]:
+        start_ns = self._files[0]["starting_time"]["nanoseconds_since_epoch"]
         topics = [
             {
                 "topic_metadata": {
@@ -101,12 +126,12 @@ class BagWriter:
         return {
             "version": 8,
             "storage_identifier": "mcap",
-            **span(),
+            **_span(start_ns, end_ns, self._counts.total()),
             "topics_with_message_count": topics,
             "compression_format": "",
             "compression_mode": "",
-            "relative_file_paths": [_FILE],
-            "files": [{"path": _FILE, **span()}],
+            "relative_file_paths": [file["path"] for file in self._files],
+            "files": self._files,
             "custom_data": None,
             "ros_distro": "",
         }

@@ -167,7 +167,7 @@ def _conclude(sweep: Sweep, results: list[Result], out: Path) -> None:
         ]
         for r in worst
     ]
-    rule = f"A run passes if it completes with no two-wheel lift, within {sweep.corridor_m} m of the path."
+    rule = f"To pass: complete with no two-wheel lift, within {sweep.corridor_m} m of the path."
     verdicts = [Verdict(esc, _rate_text(rate), "neutral") for esc, rate in rates.items()]
     sections = [
         Section("Pass rates", rule, table, _scatter(sweep, driven)),

@@ -17,6 +17,7 @@ _JOBS: dict[str, list[Callable[[], Any]]] = {
     "KTH": [
         kth.lift_rows,
         *(partial(kth.alarm_rows, case) for case in kth.TABLES),
+        *(partial(kth.full_plant_rows, speed) for speed in (40, 50, 60)),
         *(partial(kth.braking_rows, name) for name in ("double-ramp", "half-sine", "quick-ramp")),
     ],
     "Richier": [richier.slope_rows],

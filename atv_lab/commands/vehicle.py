@@ -35,7 +35,7 @@ def identify(arguments: Namespace) -> int:
     simulated = any(recording.config.plant for recording in recordings)
     rows = [["Parameter", "Value", "Unit", "Note"], *map(_row, findings.estimates)]
     print_table(rows)
-    text = "The uncertainty is one standard deviation of the fit. It leaves out errors in the vehicle file."
+    text = "± is one standard deviation of the fit. It leaves out errors in the vehicle file."
     figures = [plots.svg(plots.panel_figure(findings.plots))] if findings.plots else []
     page.parent.mkdir(parents=True, exist_ok=True)
     write_page(

@@ -115,7 +115,7 @@ def _friction(vehicle: Vehicle, acceleration: Array, slip: Array) -> Estimate:
     )
     friction, reached = float(fit.x[1]), float(np.percentile(np.abs(acceleration), 99)) / GRAVITY
     if reached < _NEAR_THE_LIMIT * friction:
-        note = f"not reached, so above {reached:.2f}; slowly-increasing-steer on a slippery surface shows it"
+        note = f"not reached at {reached:.2f} g; drive slowly-increasing-steer on low grip"
         return Estimate("friction", "", note=note)
     # About two independent samples a second.
     covariance = np.linalg.pinv(fit.jac.T @ fit.jac) * np.mean(fit.fun**2) * 50

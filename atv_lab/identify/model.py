@@ -87,6 +87,6 @@ def _scaled(vehicle: Vehicle, keys: tuple[str, ...], total: str, wanted: float |
         )
     except ValueError:
         raise InputError(
-            f"no springs and dampers give {total} = {wanted:.0f}: check cg_height_m and tyre_vertical_npm"
+            f"{total} of {wanted:.0f} is out of reach: check cg_height_m and tyre_vertical_npm"
         ) from None
     return vehicle.calibrated(_ORIGIN, **parts(scale))

@@ -76,8 +76,12 @@ def grid(rows: int, columns: int, row_height_in: float = 2.3) -> tuple[Figure, l
     height = rows * row_height_in
     figure = Figure(figsize=(WIDTH_IN, height))
     spacing = {
-        **{"left": 0.06, "right": 0.99, "top": 1 - 0.3 / height, "bottom": 0.5 / height},
-        **{"hspace": 0.85 / (row_height_in - 0.85), "wspace": 0.16},
+        "left": 0.06,
+        "right": 0.99,
+        "top": 1 - 0.3 / height,
+        "bottom": 0.5 / height,
+        "hspace": 0.85 / (row_height_in - 0.85),
+        "wspace": 0.16,
     }
     return figure, list(figure.subplots(rows, columns, squeeze=False, gridspec_kw=spacing).ravel())
 

@@ -77,7 +77,7 @@ def _together(shown: list[Shown], title: str, column: str, unit: Unit) -> Panel:
 
 def _threshold(one: Shown, unit: Unit) -> list[tuple[float, str]]:
     config, ay = one.run.config, np.nan_to_num(one.run.columns["ay_filtered_mps2"])
-    side = 1 if ay.max() >= -ay.min() else -1
+    side = 1 if np.sum(ay**3) >= 0 else -1
     return [
         (side * threshold_mps2(config.vehicle, config.scenario.tuning) / unit.size, "SEA threshold")
     ]

@@ -192,8 +192,9 @@ class RunTable:
             else np.abs(self._body_roll()) > 0.9 * config.vehicle.outrigger_roll_rad
         )
         reason = self._abort_reason()
+        after_lift = np.maximum.accumulate(lifted)  # Hitting the ground again is not cornering.
         # Measured acceleration is mostly engine vibration until it is filtered.
-        peak_ay = peak(columns["ay_mps2" if self.simulated else "ay_filtered_mps2"])
+        peak_ay = peak(columns["ay_mps2" if self.simulated else "ay_filtered_mps2"][~after_lift])
         speeds = columns["speed_mps"][self.in_manoeuvre & np.isfinite(columns["speed_mps"])]
         errors = columns["path_error_m"][np.isfinite(columns["path_error_m"])]
         stamps = self.recording.table(topics.INS)["t"]

@@ -3,10 +3,7 @@
 import math
 from typing import NamedTuple
 
-from atv_core.path import Course
-from atv_core.scenario import Scenario
 from atv_core.vehicle import Vehicle
-from atv_sim import terrain
 from atv_sim.plant import TICK_S
 from atv_sim.workshop import level_plant
 

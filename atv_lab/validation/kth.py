@@ -1,20 +1,21 @@
 """The KTH thesis: its quad, its alarm tables and its braking strategies."""
 
 import math
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from scipy.optimize import brentq
 
 from atv_core import topics
-from atv_core.config import RunConfig
+from atv_core.vehicle import Vehicle
 from atv_esc.kth import SHARES, KthAlarms
-from atv_lab.report.run_table import RunTable
 from atv_lab.resolve import resolve
 from atv_lab.simulate import simulate
-from atv_lab.studies.j_turn import run_until_lift, with_amplitude
+from atv_lab.studies.j_turn import run_until_lift
+from atv_lab.validation.planar import STEP_S, lateral_accelerations
 from atv_lab.validation.row import Row, claim, within
-from atv_rtd.programme import amplitude_rad
+from atv_rtd.programme import SteeringProgramme
 
 LOOKAHEADS_S = (0.3, 0.4, 0.5)
 # Seconds to rollover: from the steering input, then from each alarm.
@@ -28,78 +29,90 @@ TABLES = {
 }
 # The thesis's own equations fall short of its Table 5.3 by this much.
 _TOLERANCES_S = {"quick-ramp": (0.05,) * 4, "half-sine": (0.15, 0.15, 0.15, 0.3)}
-# The thesis has no noise and a smooth road.
-_IDEAL: dict[str, Any] = {"plant": {"noise_scale": 0}, "ground": [{"roughness_m": 0}], "esc": "off"}
+# The thesis has no noise to filter, and a smooth road.
+_NO_FILTER_HZ = 100.0
+_IDEAL: dict[str, Any] = {
+    "plant": {"noise_scale": 0},
+    "ground": [{"roughness_m": 0}],
+    "esc": "off",
+}
 
 
-def _steering_begins_s(run: RunTable) -> float:
-    """The first command of the programme takes effect over the following tick."""
-    return float(run.t[np.argmax(run.signal(topics.STEERING, "manoeuvre_s") >= 0)]) + 0.01
+def _alarm_times(vehicle: Vehicle, ays: list[float], step_s: float) -> list[float]:
+    """Seconds from the first sample to rollover, then to each alarm. As in the thesis, rollover is
+    when its own load transfer ratio reaches 1."""
+    alarms = [KthAlarms(vehicle, lookahead, _NO_FILTER_HZ) for lookahead in LOOKAHEADS_S]
+    times = [math.inf] * 5
+    for index, ay in enumerate(ays):
+        for alarm in alarms:
+            alarm.step(ay, step_s)
+        events = (alarms[0].llt >= 1, alarms[0].alarm, *(alarm.predictor_alarm for alarm in alarms))
+        times = [
+            min(t, index * step_s) if happened else t
+            for t, happened in zip(times, events, strict=True)
+        ]
+    return times
 
 
-def _lift_after_s(run: RunTable) -> float | None:
-    lift_s = run.first_time(run.lift()[0])
-    return lift_s and lift_s - _steering_begins_s(run)
-
-
-def _tuned_to(config: RunConfig, seconds: float) -> RunConfig:
+def _warning_times(times_for: Callable[[float], list[float]], to_rollover_s: float) -> list[float]:
     """The amplitude is not published: take the one that gives the published time to rollover."""
-    assert config.scenario.steering
-    guess = amplitude_rad(config.scenario.steering, config.scenario, config.vehicle)
-
-    def late(scale: float) -> float:
-        return (
-            _lift_after_s(run_until_lift(with_amplitude(config, scale * guess))) or 3.0
-        ) - seconds
-
-    return with_amplitude(config, guess * brentq(late, 0.7, 1.5, xtol=1e-3))
+    severity = brentq(lambda x: min(times_for(x)[0], 9) - to_rollover_s, 0.7, 1.5, xtol=5e-4)
+    tried = (times_for(severity + nudge) for nudge in (0, -1e-3, 1e-3))
+    rollover, *alarms = min(tried, key=lambda times: abs(times[0] - to_rollover_s))
+    return [rollover, *(rollover - alarm for alarm in alarms)]
 
 
 def alarm_rows(case: tuple[str, int]) -> list[Row]:
-    manoeuvre, speed = case
-    to_rollover, *published = TABLES[case]
-    run = run_until_lift(_tuned_to(resolve(manoeuvre, _IDEAL | {"speed_kmh": speed}), to_rollover))
-    lift_s, steering = run.first_time(run.lift()[0]) or math.nan, run.t >= _steering_begins_s(run)
-    raised = [run.columns["alarm"] == 1]
-    for lookahead in LOOKAHEADS_S:
-        alarms, on = KthAlarms(run.config.vehicle, lookahead), []
-        for ay in run.signal(topics.INS, "ay_mps2").tolist():
-            alarms.step(ay, 0.01)
-            on.append(alarms.predictor_alarm)
-        raised.append(np.array(on))
-    title = f"{manoeuvre} at {speed} km/h"
-    rows = [
+    """Our alarms on the thesis's own vehicle model."""
+    (manoeuvre, speed), published = case, TABLES[case]
+    config = resolve(manoeuvre, {"speed_kmh": speed, "steering": {"severity": 1}})
+    assert config.scenario.steering
+    steer = SteeringProgramme(config.scenario.steering, config.scenario, config.vehicle).steer_rad
+
+    def times_for(scale: float) -> list[float]:
+        ays = lateral_accelerations(config.vehicle, speed / 3.6, lambda t: scale * steer(t), 2.2)
+        return _alarm_times(config.vehicle, list(ays), STEP_S)
+
+    names = ["steer", "real-time alarm", *(f"{lookahead} s alarm" for lookahead in LOOKAHEADS_S)]
+    found, tolerances = _warning_times(times_for, published[0]), (0.05, *_TOLERANCES_S[manoeuvre])
+    return [
         within(
-            f"{title}: steer to rollover (s)",
-            to_rollover,
-            _lift_after_s(run) or math.nan,
+            f"{manoeuvre}, {speed} km/h: {name} to rollover (s)",
+            *figures,
+            "fitted" if name == "steer" else "predicted",
+            2,
+        )
+        for name, *figures in zip(names, published, found, tolerances, strict=True)
+    ]
+
+
+def full_plant_rows(speed: int) -> list[Row]:
+    """Table 5.5 again, through the actuators, the full plant and the INS."""
+    published = TABLES["quick-ramp", speed]
+
+    def times_for(severity: float) -> list[float]:
+        changes = _IDEAL | {"speed_kmh": speed, "steering": {"severity": severity}}
+        run = run_until_lift(resolve("quick-ramp", changes))
+        ays = run.signal(topics.INS, "ay_mps2")[run.signal(topics.STEERING, "manoeuvre_s") > 0]
+        return _alarm_times(run.config.vehicle, ays.tolist(), 0.01)
+
+    worst = float(np.abs(np.subtract(_warning_times(times_for, published[0]), published)).max())
+    return [
+        within(
+            f"quick-ramp, {speed} km/h, full plant: largest difference (s)",
+            0,
+            worst,
             0.05,
-            "fitted",
+            "predicted",
             2,
         )
     ]
-    names = ["real-time", *(f"{lookahead} s" for lookahead in LOOKAHEADS_S)]
-    for name, alarm, expected, tolerance in zip(
-        names, raised, published, _TOLERANCES_S[manoeuvre], strict=True
-    ):
-        warning_s = round(lift_s - (run.first_time(alarm & steering) or math.nan), 2)
-        rows.append(
-            within(
-                f"{title}: {name} alarm to rollover (s)",
-                expected,
-                warning_s,
-                tolerance + 1e-9,
-                "predicted",
-                2,
-            )
-        )
-    return rows
 
 
 def lift_rows() -> list[Row]:
     run = run_until_lift(resolve("slowly-increasing-steer", _IDEAL | {
         "vehicle": "kth", "speed_kmh": 40, "limits": {"abort_ay": False},
-        "steering": {"steps": [{"to": 1, "over_s": 15}]},
+        "steering": {"severity": 1.4, "steps": [{"to": 1, "over_s": 8}]},
     }))  # fmt: skip
     at = int(np.argmax(run.lift()[0]))
     return [

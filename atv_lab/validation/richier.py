@@ -1,4 +1,4 @@
-"""Richier's drive on a slope of wet grass. The paper gives no figures, so the plant is the truth."""
+"""Richier's drive on a slope of wet grass. With no figures published, the plant is the truth."""
 
 import numpy as np
 

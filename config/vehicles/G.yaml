@@ -28,4 +28,5 @@ calibrated:
   standing_deflection_ratio: {value: 0.4604, to: the tilt-table ratio}
   cornering_front_nprad: {value: 3958, to: the steering gate opening before the lift}
 assumed:
-  esc_recovery_speed_mph: 11
+  esc_recovery_speed_mph: 9
+  esc_brake_high: 0.5

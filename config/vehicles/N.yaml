@@ -42,5 +42,5 @@ assumed:
   power_w: 25000
   engine_brake_n: 520
   brake_front_nm: 850
-  esc_recovery_speed_mph: 12
+  esc_recovery_speed_mph: 10
   esc_brake_high: 0.45

@@ -1,0 +1,1 @@
+"""What `atv bench` measures."""

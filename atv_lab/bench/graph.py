@@ -1,0 +1,83 @@
+"""Latency, CPU and memory of the live graph, against emulated devices."""
+
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from contextlib import closing
+from pathlib import Path
+
+import numpy as np
+import psutil
+
+from atv_core import graph, topics
+from atv_lab.processes import Processes
+from atv_lab.recording import Recording
+from atv_lab.resolve import resolve
+from atv_lab.session import Session, private_domain
+from atv_sim.wiring import LATENCY_FILE
+
+HOPS = 3  # oxts → controllers → arbiter → actuators
+_START_UP_S = 15.0
+
+
+def _percentiles(name: str, latencies_s: list[float]) -> dict[str, float]:
+    median, high = np.percentile(latencies_s, (50, 99)) * 1000
+    return {f"{name}_median_ms": float(median), f"{name}_p99_ms": float(high)}
+
+
+def bare_chain(seconds: float) -> dict[str, float]:
+    environment = dict(os.environ) | graph.discovery(private_domain(), None)
+    command = [sys.executable, "-m", "atv_lab.bench.relay"]
+    links = [
+        subprocess.Popen(
+            [*command, str(i), str(HOPS), str(seconds)], env=environment, stdout=subprocess.PIPE
+        )
+        for i in range(HOPS + 1)
+    ]
+    outputs = [link.communicate(timeout=seconds + 60)[0] for link in links]
+    return _percentiles("bare", list(map(float, outputs[-1].split())))
+
+
+def live_graph(seconds: float) -> dict[str, float]:
+    """Sine steer at 40% of the threshold, with `predictive` and recording on."""
+    weave = {"steering": {"severity": 0.4, "steps": [{"sine_hz": 0.25, "cycles": seconds / 4 + 2}]}}
+    config = resolve("follow", {"speed_mps": 6, **weave})
+    with tempfile.TemporaryDirectory() as out, closing(Session(config, Path(out))) as session:
+        with Processes(session) as processes:
+            began = time.monotonic()
+            processes.wait(lambda: time.monotonic() - began > _START_UP_S)
+            nodes = [
+                psutil.Process(child.pid)
+                for spec, child in processes.children.items()
+                if spec not in (graph.SIM, graph.OPERATOR)
+            ]
+            busy, began = sum(sum(node.cpu_times()[:2]) for node in nodes), time.monotonic()
+            processes.wait(lambda: time.monotonic() - began > 0.8 * seconds)
+            busy = sum(sum(node.cpu_times()[:2]) for node in nodes) - busy
+            usage = {
+                "cpu_cores": busy / (time.monotonic() - began),
+                "memory_pss_mb": sum(node.memory_full_info().pss for node in nodes) / 1e6,
+                "memory_rss_mb": sum(node.memory_info().rss for node in nodes) / 1e6,
+            }
+            processes.wait()
+        recording = Recording.from_bag(Path(out))
+        span = recording.spans()[0]
+        start = max(span.braking_s - seconds, span.start_s)
+        timed = [
+            s
+            for t, s in json.loads((session.folder / LATENCY_FILE).read_text())
+            if start <= t < span.braking_s
+        ]
+        stamps = recording.table(topics.INS)["t"]
+        stamps = stamps[(stamps >= start) & (stamps < span.braking_s)]
+        answered = np.isin(stamps, recording.table(topics.COMMAND)["t"]).sum()
+        expected = round((stamps[-1] - stamps[0]) * 100) + 1
+    return {
+        **_percentiles("graph", timed),
+        "samples": expected,
+        "dropped": int(expected - answered),
+        **usage,
+    }

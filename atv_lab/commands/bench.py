@@ -1,0 +1,66 @@
+"""`atv bench`."""
+
+import json
+import os
+import platform
+from argparse import Namespace
+from pathlib import Path
+
+from atv_core.errors import InputError
+from atv_lab.bench import computing, graph
+from atv_lab.commands.printing import print_table, warn
+from atv_lab.session import has_ros
+
+# Key: (title, target).
+_FIGURES = {
+    "graph_median_ms": ("NCOM in to serial command out, median (ms)", ""),
+    "graph_p99_ms": ("  99th percentile (ms)", "under 10"),
+    "bare_median_ms": ("Bare rclpy chain, median (ms)", ""),
+    "bare_p99_ms": ("  99th percentile (ms)", ""),
+    "latency_ratio": ("Our median over the bare chain's", "at most 2"),
+    "dropped": ("INS samples with no command", "0"),
+    "cpu_cores": ("Vehicle nodes: CPU (cores)", "under 1"),
+    "memory_pss_mb": ("  memory, shared pages counted once (MB)", "under 800"),
+    "memory_rss_mb": ("  memory, resident sizes summed (MB)", ""),
+    "esc_step_ms": ("One predictive ESC step (ms)", "under 0.5"),
+    "lockstep_speed": ("Lockstep (times real time)", "at least 40"),
+    "commonroad_speed": ("CommonRoad multi-body model (times real time)", ""),
+    "lockstep_ratio": ("Lockstep over CommonRoad", "at least 8"),
+    "ncom_hour_s": ("An hour of NCOM to arrays (s)", "under 1"),
+}
+
+
+def _hardware() -> str:
+    info = Path("/proc/cpuinfo")
+    lines = info.read_text().splitlines() if info.exists() else []
+    names = [line.partition(":")[2].strip() for line in lines if line.startswith("model name")]
+    processor = names[0] if names else platform.machine()
+    return f"{processor}, {os.cpu_count()} cores, Python {platform.python_version()}"
+
+
+def run(arguments: Namespace) -> int:
+    if not 2 <= arguments.seconds <= 3600:
+        raise InputError("--seconds must be from 2 to 3600")
+    figures = computing.lockstep() | computing.commonroad() | computing.ncom_decoding()
+    if "commonroad_speed" in figures:
+        figures["lockstep_ratio"] = figures["lockstep_speed"] / figures["commonroad_speed"]
+    else:
+        warn(["no comparison with CommonRoad: run pip install '.[bench]'"])
+    if has_ros():
+        figures |= graph.live_graph(arguments.seconds) | graph.bare_chain(
+            min(arguments.seconds + 3, 20)
+        )
+        figures["latency_ratio"] = figures["graph_median_ms"] / figures["bare_median_ms"]
+    else:
+        warn(["rclpy is not installed, so the live graph was not measured"])
+    if arguments.json:
+        print(json.dumps({"hardware": _hardware(), **figures}, indent=2))
+        return 0
+    print(f"{_hardware()}; emulated devices")
+    rows = [
+        [title, f"{figures[key]:.3g}" if figures[key] < 100 else f"{figures[key]:.0f}", target]
+        for key, (title, target) in _FIGURES.items()
+        if key in figures
+    ]
+    print_table([["", "Measured", "Target"], *rows])
+    return 0

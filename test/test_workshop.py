@@ -1,0 +1,72 @@
+import pytest
+from helpers import drive, on_the_bench
+
+from atv_core.files import write_config
+from atv_core.hardware import load_hardware
+from atv_core.vehicle import load_vehicle, save_vehicle
+from atv_lab.resolve import resolve
+from atv_lab.workshop.drive import calibrate_from_drive
+from atv_sim.wiring import rewired
+from atv_sim.world import World
+
+
+@pytest.fixture
+def bench(tmp_path):
+    config = resolve("slalom", {"suspension_sensors": True})
+    hardware = rewired(config.hardware, tmp_path)
+    world = World(config.model_copy(update={"hardware": hardware}))
+    # The file has only rough end points.
+    data = hardware.model_dump(mode="json")
+    data["throttle"] |= {"zero": -500, "full": 500}
+    write_config(tmp_path / "atv.yaml", data)
+    with on_the_bench(world, hardware):
+        yield world, tmp_path / "atv.yaml"
+
+
+def commands(world):
+    return sum(controller.commands_taken for controller in world.controllers.values())
+
+
+def test_doctor_finds_the_factory_traps_and_calibration_mends_them(
+    atv, bench, tmp_path, monkeypatch
+):
+    world, file = bench
+    status, output, _ = atv("doctor", "--hardware", file)
+    assert (status, commands(world)) == (1, 0)
+    assert "FIX  throttle: silence sends it to 50%" in output
+    assert "FIX  brake1: watchdog 1000 ms" in output
+
+    calibrate = ("calibrate", "actuators", "--hardware", file, "--out", tmp_path / "new.yaml")
+    monkeypatch.setattr("builtins.input", lambda _: "n")
+    assert (atv(*calibrate)[0], commands(world)) == (2, 0)
+    monkeypatch.setattr("builtins.input", lambda question: "n" if "Move steer" in question else "y")
+    assert atv(*calibrate)[0] == 0
+    throttle = load_hardware(str(tmp_path / "new.yaml")).throttle
+    assert (throttle.zero, throttle.full) == pytest.approx((-900, 900), abs=10)
+    for controller in world.controllers.values():
+        controller.power_cycle()
+    status, output, _ = atv("doctor", "--hardware", tmp_path / "new.yaml")
+    assert status == 0, output
+
+
+def test_a_drive_shows_the_steering_offset_and_the_rolling_radius(tmp_path):
+    save_vehicle(
+        tmp_path / "v.yaml",
+        load_vehicle("G").changed(steering_offset_rad=0.014, tyre_radius_m=0.29),
+    )
+    run = drive("slalom", plant={"vehicle": str(tmp_path / "v.yaml")})
+    hardware, _ = calibrate_from_drive(run, run.config.hardware)
+    assert hardware.steer.zero == pytest.approx(-0.014 / 0.56 * 900, abs=3)
+    assert hardware.encoders[0].rolling_radius_m == pytest.approx(0.29, abs=0.002)
+
+
+def test_a_path_is_recorded_from_the_ins_alone(atv, bench, tmp_path):
+    world, file = bench
+    world.brakes[0].jammed, world.brakes[0].position = True, 0.0
+    world.plant.state["vx"] = 6
+    assert (
+        atv("path", "record", "--hardware", file, "--seconds", 2, "--out", tmp_path / "lap.yaml")[0]
+        == 0
+    )
+    assert "latitude_deg" in (tmp_path / "lap.yaml").read_text()
+    assert commands(world) == 0
