@@ -83,6 +83,9 @@ class Brakes:
         fl, fr, rl, rr = self.forces_n[actuator]
         return fl + rl > fr + rr if turning_left else fr + rr > fl + rl
 
+    def turns_out(self, actuator: int, turning_left: bool) -> bool:
+        return self.turns_in(actuator, not turning_left)
+
     def stop_efforts(self, friction: float) -> list[float]:
         """A firm stop in a straight line that locks no wheel and keeps the rear wheels down."""
         vehicle = self._vehicle

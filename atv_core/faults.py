@@ -1,5 +1,6 @@
 """Every reason to stop or warn, as ranked data. Codes are stored in bags: never reuse one."""
 
+from collections.abc import Sequence
 from enum import Enum, IntEnum
 
 STALE_S = 0.1  # An input older than this is silent.
@@ -89,5 +90,5 @@ def fault_from(code: float) -> Fault:
     return _BY_CODE.get(code, Fault.BAD_COMMAND)
 
 
-def worst(faults: list[Fault]) -> Fault:
+def worst(faults: Sequence[Fault]) -> Fault:
     return max(faults, key=_RANK.__getitem__) if faults else Fault.NONE

@@ -45,7 +45,7 @@ class Codec(Generic[T]):
     decode: Callable[[bytes], T]
 
 
-def _write_only(_: bytes) -> Any:
+def _write_only(_: Any) -> Any:
     raise TypeError("this topic is for other tools; our nodes do not read it")
 
 

@@ -43,13 +43,14 @@ def _last_true(mask: NDArray[np.bool_]) -> NDArray[np.intp]:
     return np.maximum.accumulate(np.where(mask, np.arange(len(mask)), -1))
 
 
-def _gps_time(packets: NDArray[np.uint8]) -> NDArray[np.float64]:
+def _gps_time(packets: NDArray[np.uint8], after_header: bool) -> NDArray[np.float64]:
     ms = _field(packets, 1, "<u2").astype(np.int64)
     minutes = _field(packets, 63, "<i4").astype(np.int64)
     rollovers = np.cumsum(np.r_[False, (ms[:-1] > 2000) & (ms[1:] < 2000)])
-    # As in the vendor's decoder, a minute applies from the packet after the one that brings it.
     brings_minute = (packets[:, 62] == 0) & (minutes >= ncom.MIN_GPS_MINUTES)
-    source = np.r_[-1, _last_true(brings_minute)[:-1]]
+    source = _last_true(brings_minute)
+    if not after_header:  # The vendor's decoder gives its first time a packet later.
+        source[np.argmax(brings_minute)] = -1
     seconds = (minutes[source] + rollovers - rollovers[source]) * 60 + ms / 1000
     return np.where(source >= 0, seconds, np.nan)
 
@@ -69,7 +70,7 @@ def decode_log(data: bytes, source: object = "the log") -> Columns:
     has_channel = timed | (status == 1) | (status == ncom.STATUS_ONLY)
     mode_source = _last_true(has_channel & (packets[:, 62] == 0) & (packets[:, 68] < 128))
     mode = np.where(mode_source >= 0, packets[mode_source, 68], np.nan)[locked]
-    time = _gps_time(packets[timed])[locked[timed]]
+    time = _gps_time(packets[timed], status[0] == ncom.STATUS_ONLY)[locked[timed]]
     packets = packets[locked]
 
     def s24(offset: int, scale: float) -> NDArray[np.float64]:

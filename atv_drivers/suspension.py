@@ -5,6 +5,7 @@ from pathlib import Path
 from typing import Any
 
 import cantools
+from cantools.database.errors import UnsupportedDatabaseFormatError
 
 from atv_core import topics
 from atv_core.bus import Bus
@@ -28,7 +29,7 @@ def load_dbc(settings: Suspension) -> dict[int, Any]:
         database: Any = cantools.database.load_string(
             decode_text(read_bytes(file, 8 * MAX_CONFIG_BYTES)), "dbc"
         )
-    except cantools.database.UnsupportedDatabaseFormatError as error:
+    except UnsupportedDatabaseFormatError as error:
         raise InputError(f"{file}: not a DBC file: {str(error).splitlines()[0]}") from None
     names = {m.frame_id: {signal.name for signal in m.signals} for m in database.messages}
     if missing := [c for c in CHANNELS if not any(c in signals for signals in names.values())]:

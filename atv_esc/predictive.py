@@ -11,10 +11,9 @@ from atv_esc.predictor import Predictor
 # Levels of predicted load transfer, each with the band over which the response goes from 0 to 1.
 ACT_AT, _BAND = 0.7, 0.14
 _KEEP_FROM, _KEEP_BAND, _KEEP_MOST = 0.68, 0.28, 0.58
-_CLOSED_AT, _THROTTLE_BAND = 1.02, 0.67
+_CLOSED_AT, _THROTTLE_BAND = 0.88, 0.67
 _ROLL_LEAD_S, _ROLL_COUNTS_FROM = 0.08, 0.6
-# The first level leaves room for the brake to take hold; later ones need less.
-_ONCE_ACTING = 0.14
+_ALLOWANCE, _SUDDEN_LEAD, _BRIEF_S, _STEEP_RAD = 0.16, 0.35, 3.2, 0.17
 _SLOWEST_MPS = 1.5
 _RELEASE_PER_S = 2.3
 _HAND_BACK_S = 0.3
@@ -30,7 +29,7 @@ class PredictiveEsc:
         self._brakes, self._open_m = brakes, vehicle.throttle_stroke_m
         self._cg_to_rear_m, self._has_abs = vehicle.cg_to_rear_m, vehicle.has_abs
         self._efforts = {left: self._full_efforts(vehicle, left) for left in (True, False)}
-        self._need = self._opening = self._rear_slip = 0.0
+        self._need = self._acting_s = self._suddenness = self._opening = self._rear_slip = 0.0
         self._slip_ceiling = 1.0
         self._roll_rate, self._roll_at_lift = 0.0, vehicle.roll_at_lift_rad
         self._turning_left = True
@@ -65,11 +64,8 @@ class PredictiveEsc:
         risk = self._risk(ins, llt, dt)
         # On a slope with no turn, slowing down would not help.
         turning = llt * ins.yaw_rate_radps * speed > 0.2 * abs(llt)
-        rolling = (
-            (risk - ACT_AT - _ONCE_ACTING * (self.state != EscState.OFF)) / _BAND
-            if turning or self.state == EscState.ON
-            else -1.0
-        )
+        extra = self._allowance(predictor, dt)
+        rolling = (risk - ACT_AT - extra) / _BAND if turning or self.state == EscState.ON else -1.0
         if self.state == EscState.ON:
             # Letting go while the steering still asks too much would set the body swinging.
             keep = (abs(predictor.unbraked_llt) - _KEEP_FROM) / _KEEP_BAND
@@ -83,7 +79,9 @@ class PredictiveEsc:
             self._turning_left = (llt if rolling > spinning else self._rear_slip) > 0
         elif self.state != EscState.OFF and self._need <= 0:
             # The throttle comes back only as far as there is margin for it.
-            allowed = clamp((_CLOSED_AT - risk) / _THROTTLE_BAND, 0.0, 1.0) if turning else 1.0
+            allowed = (
+                clamp((_CLOSED_AT + extra - risk) / _THROTTLE_BAND, 0.0, 1.0) if turning else 1.0
+            )
             self._opening = min(self._opening + dt / _HAND_BACK_S, allowed)
             self.state = EscState.OFF if self._opening >= 1 else EscState.RECOVERY
         if self.state == EscState.OFF:
@@ -92,10 +90,27 @@ class PredictiveEsc:
         efforts = [effort * full for full in self._efforts[self._turning_left]]
         return self._opening * self._open_m, self._brakes.strokes(efforts)
 
+    def _allowance(self, predictor: Predictor, dt: float) -> float:
+        """A sudden turn-in is met before the brake can act, so the first level is low. Once it has,
+        more load transfer is allowed for a while. A turn that keeps tightening gets no allowance,
+        and nor does a slope."""
+        if self.state == EscState.OFF:
+            lead = abs(predictor.predicted_llt) - abs(predictor.llt)
+            self._acting_s, self._suddenness = 0.0, clamp(2 * lead / _SUDDEN_LEAD - 1, 0.0, 1.0)
+            return 0.0
+        self._acting_s += dt
+        level_ground = clamp(2 - 2 * abs(predictor.bank) / _STEEP_RAD, 0.0, 1.0)
+        return (
+            _ALLOWANCE
+            * self._suddenness
+            * level_ground
+            * clamp(_BRIEF_S - self._acting_s, 0.0, 1.0)
+        )
+
     def _risk(self, ins: Ins, llt: float, dt: float) -> float:
-        """Near the limit the measured roll rate counts too: it shows what the model has missed."""
+        """While acting, the measured roll rate counts too: it shows what the model has missed."""
         self._roll_rate += (ins.roll_rate_radps - self._roll_rate) * min(dt / 0.04, 1)
-        if abs(llt) <= _ROLL_COUNTS_FROM:
+        if abs(llt) <= _ROLL_COUNTS_FROM or self.state == EscState.OFF:
             return abs(llt)
         outward = self._roll_rate if llt > 0 else -self._roll_rate
         return abs(llt) + _ROLL_LEAD_S * outward / self._roll_at_lift

@@ -21,7 +21,7 @@ class Predictor:
     handling model adds only what the steering has asked for and the vehicle has yet to do."""
 
     def __init__(self, vehicle: Vehicle) -> None:
-        self.llt = self.predicted_llt = self.unbraked_llt = 0.0
+        self.llt = self.predicted_llt = self.unbraked_llt = self.bank = 0.0
         self.grip = 1.0  # Response to steering, over that on dry asphalt.
         self.model = RollModel(vehicle)
         self._handling = Handling(vehicle, _DRY_FRICTION)
@@ -42,7 +42,7 @@ class Predictor:
         difference = measured_llt - modelled if math.isfinite(measured_llt) else 0.0
         offset = self._offset.step(difference, dt)
         self.llt = modelled + offset
-        to_come = 0.0
+        self.bank, to_come = bank, 0.0
         if math.isfinite(steer):
             to_come = self._to_come(speed, steer, dt)
             if not braking:

@@ -32,8 +32,8 @@ _SILENT = (
     Fault.RUN_MANAGER_SILENT,
     Fault.ACTUATORS_SILENT,
 )
-# The fields of each input that must be finite.
-_ESSENTIAL = (slice(18), slice(2), slice(2), slice(4 + MAX_BRAKES), slice(None), slice(1))
+# How many of each input's first fields must be finite.
+_ESSENTIAL = (18, 2, 2, 4 + MAX_BRAKES, len(Run._fields), 1)
 
 
 class Arbiter:
@@ -90,7 +90,7 @@ class Arbiter:
         for index, sample in enumerate(inputs):
             if sample is None or not -STALE_S <= now - sample[0] <= STALE_S:
                 faults.append(_SILENT[index])
-            elif math.isfinite(sum(sample[_ESSENTIAL[index]])):
+            elif math.isfinite(sum(sample[: _ESSENTIAL[index]])):
                 continue
             else:
                 faults.append(Fault.BAD_COMMAND if index else Fault.INS_INVALID)
@@ -138,14 +138,14 @@ class Arbiter:
             share = _HARDER
         elif run and run.phase == Phase.STOPPING and self.fault is Fault.NONE:
             share = clamp(run.brake_share, 0.0, 1.0)
-        # A brake on the inside tightens the turn, so it waits until there is margin.
+        # Only an outside brake widens the turn. Any other waits until there is margin.
         ay = self._esc.ay_filtered_mps2
         if blind and now - self._stopped_s > _BLIND_CAUTION_S:
             ay = 0.0
         severity = abs(ay) / (self._vehicle.rollover_threshold_g * GRAVITY)
         caution = clamp((0.8 - severity) / 0.4, 0.1, 1.0)
         efforts = [
-            effort * share * (caution if self._brakes.turns_in(index, ay > 0) else 1.0)
+            effort * share * (1.0 if self._brakes.turns_out(index, ay > 0) else caution)
             for index, effort in enumerate(self._stop_efforts)
         ]
         return list(self._brakes.strokes(efforts))

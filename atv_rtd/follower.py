@@ -27,8 +27,8 @@ _MAX_ERROR_M = 0.15
 _MAX_INTEGRAL_MS = 0.25
 # Near the rollover threshold it still adds whatever lock the path needs, but it does not snatch,
 # and it turns only a little harder than the path to make up lost ground.
-_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.74, 3.22
-_COASTING_MPS2, _FADE_MPS2, _LEAST_JERK_SHARE = 1.0, 5.6, 0.55
+_CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.74, 3.9
+_COASTING_MPS2, _FADE_MPS2, _LEAST_JERK_SHARE = 1.0, 2.3, 0.35
 _CATCH_UP_SHARE, _CATCH_UP_MPS2, _CATCH_UP_PER_S = 1.2, 0.3, 7.0
 
 

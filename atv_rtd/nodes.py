@@ -50,6 +50,7 @@ class SpeedNode:
         self._stroke_m = 0.0
         self._publish = bus.publisher(topics.THROTTLE)
         self._steering, self._esc = bus.latest(topics.STEERING), bus.latest(topics.ESC)
+        self._wheels = bus.latest(topics.WHEEL_SPEEDS)
         bus.subscribe(topics.RUN, self._on_run, wake=False)
         bus.subscribe(topics.INS, self._on_ins)
 
@@ -63,7 +64,9 @@ class SpeedNode:
         steering, esc, throttle = self._steering.value, self._esc.value, Throttle(ins.t)
         if self._controller and steering and esc:
             overruled = esc.state == EscState.ON or esc.throttle_ceiling_m < self._stroke_m
-            throttle = self._controller.step(ins, steering.manoeuvre_s, overruled)
+            throttle = self._controller.step(
+                ins, self._wheels.value, steering.manoeuvre_s, overruled
+            )
         self._stroke_m = throttle.throttle_m
         self._publish(throttle)
 

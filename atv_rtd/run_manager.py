@@ -56,7 +56,7 @@ class RunManagerNode:
         self._ins_faults: set[Fault] = set()
         self._faults: list[Fault] = []
         self._position_good, self._at_rest, self._intruder = True, False, False
-        self._reset_s = self._armed_s = self._now = 0.0
+        self._reset_s = self._armed_s = self._running_s = self._now = 0.0
         self._announced: tuple[Phase, Fault] | None = None
         self._warned: set[Fault] = set()
 
@@ -157,6 +157,7 @@ class RunManagerNode:
         )
         faults += [fault for fault, happened in events if happened]
         if sequence.phase == Phase.RUNNING:
+            self._running_s = now
             faults += self._supervisor.driving_faults(now, view)
         self._faults, self._now = faults, now
 
@@ -189,7 +190,10 @@ class RunManagerNode:
         phase, fault = state = self._sequence.phase, self._sequence.fault
         share = 1.0
         if phase == Phase.STOPPING and view.ins and view.ins.speed_mps > 0.3:
-            share = self._end.brake_share(view.ins.speed_mps, self._remaining_m(view))
+            braking_for_s = self._bus.now() - self._running_s
+            share = self._end.brake_share(
+                view.ins.speed_mps, self._remaining_m(view), braking_for_s
+            )
         run = Run(self._bus.now(), phase, fault.code, share, self._position_good, self._reset_s)
         self._publish_run(run)
 

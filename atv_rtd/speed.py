@@ -3,7 +3,7 @@
 import math
 
 from atv_core.handling import Driveline, Handling
-from atv_core.samples import Ins, Throttle
+from atv_core.samples import Ins, Throttle, WheelSpeeds
 from atv_core.scenario import Scenario
 from atv_core.units import GRAVITY, clamp
 from atv_core.vehicle import Vehicle
@@ -12,6 +12,7 @@ LAUNCH_MPS2, _REGAIN_MPS2 = 1.5, 0.6
 _HOLD_LEAD_S = 1.5  # The throttle is fixed before the path follower starts to turn in.
 _PROPORTIONAL, _INTEGRAL = 2.2, 1.2
 _LEAD_S = 0.3
+_SPIN_MPS = 4.0
 
 
 def run_up_m(speed: float, vehicle: Vehicle) -> float:
@@ -36,7 +37,9 @@ class SpeedController:
         self._last_t = math.inf
         self._holding = self._launched = False
 
-    def step(self, ins: Ins, manoeuvre_s: float, overruled: bool) -> Throttle:
+    def step(
+        self, ins: Ins, wheels: WheelSpeeds | None, manoeuvre_s: float, overruled: bool
+    ) -> Throttle:
         """`overruled`: the ESC is lowering the throttle or braking."""
         scenario = self._scenario
         dt, self._last_t = clamp(ins.t - self._last_t, 0.0, 0.05), ins.t
@@ -48,7 +51,11 @@ class SpeedController:
             return Throttle(ins.t, self._steady_m, target)
         if not math.isfinite(ins.speed_mps) or (scenario.throttle == "drop" and manoeuvre_s >= 0):
             return Throttle(ins.t, 0.0, target)
-        stroke = self._regulate(ins, target, dt, overruled)
+        # A lifted wheel spins up through the open differential, and would land with a kick.
+        spin = max(wheels.rl_mps, wheels.rr_mps) - 1.15 * ins.speed_mps - 1.0 if wheels else 0.0
+        stroke = self._regulate(ins, target, dt, overruled or spin > 0)
+        if spin > 0:
+            stroke *= max(1 - spin / _SPIN_MPS, 0.0)
         self._steady_m += (stroke - self._steady_m) * dt / 0.4
         return Throttle(ins.t, stroke, target)
 

@@ -7,6 +7,7 @@ from atv_core.vehicle import Vehicle
 
 _PLANNED_SHARE = 0.6  # Of the stopping stroke; the rest is in reserve.
 _REACTION_S = 0.25
+_EASING_S_PER_MPS = 0.15  # One brake pulls to its side, so at speed it comes on slowly.
 
 
 class EndOfRun:
@@ -23,8 +24,12 @@ class EndOfRun:
 
     def distance_m(self, speed: float) -> float:
         deceleration = self._coasting_mps2(speed) + _PLANNED_SHARE * self._brake_mps2
-        return speed * speed / (2 * deceleration) + _REACTION_S * speed
+        return (
+            speed * speed / (2 * deceleration)
+            + (_REACTION_S + 0.25 * _EASING_S_PER_MPS * speed) * speed
+        )
 
-    def brake_share(self, speed: float, remaining_m: float) -> float:
+    def brake_share(self, speed: float, remaining_m: float, braking_for_s: float) -> float:
+        most = braking_for_s / (_EASING_S_PER_MPS * speed) * _PLANNED_SHARE
         needed = speed * speed / (2 * max(remaining_m - 0.1 * speed, 1e-3))
-        return clamp((needed - self._coasting_mps2(speed)) / self._brake_mps2, 0.0, 1.0)
+        return clamp((needed - self._coasting_mps2(speed)) / self._brake_mps2, 0.0, min(most, 1.0))

@@ -83,7 +83,14 @@ def test_an_emergency_stop_near_the_limit_does_not_roll_or_pitch_it_over(tmp_pat
     )
     loop = Lockstep(
         config := resolve(
-            "follow", {"path": str(tmp_path / "p.yaml"), "speed_mps": 6.5, "rig": rig, "esc": "off"}
+            "follow",
+            {
+                "path": str(tmp_path / "p.yaml"),
+                "speed_mps": 6.5,
+                "rig": rig,
+                "esc": "off",
+                "limits": {"abort_ay": False},
+            },
         )
     )
     loop.run(lambda world: abs(world.truth.yaw_rad) > 1.8)

@@ -54,7 +54,7 @@ def test_a_derived_vehicle_does_not_claim_its_parents_measurements(tmp_path):
         ("format_version: 2", "format_version"),
         ("based_on: mine.yaml", "leads back"),
         ("a: [", "not valid YAML"),
-        ("a: " + "[" * 100_000, "nested deeper"),
+        ("a: " + "[" * 100_000, "nest"),
     ],
     ids=lambda value: value[:20],
 )

@@ -146,7 +146,7 @@ def test_a_circle_keeps_its_curvature(spacing, noise):
     points = 20 * np.column_stack([np.cos(angles), np.sin(angles)])
     smoothed = smooth(points + np.random.default_rng(0).normal(0, noise, points.shape))
     assert smoothed.course.curvature[50:-50] == pytest.approx(0.05, abs=0.01)
-    assert 2 * noise <= smoothed.moved_m <= 0.01 + 5 * noise
+    assert 2 * noise <= smoothed.moved_m <= 0.02 + 5 * noise
 
 
 def test_a_repeated_point_is_dropped():

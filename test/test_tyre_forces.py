@@ -124,9 +124,7 @@ def test_a_cars_roll_gradient_from_a_real_log(atv, tmp_path):
     status, output, _ = atv(
         "identify", real_input("ncom/fr_udp_loop.ncom"), "--out", tmp_path / "car.yaml"
     )
-    rows = {
-        line.split("  ")[1].strip(): line for line in output.splitlines() if line.startswith("  ")
-    }
+    rows = {line.strip().split("  ")[0]: line for line in output.splitlines()}
     assert status == 0
     assert 2 < float(rows["roll gradient"].split()[2]) < 12  # As passenger cars have.
     assert "needs a steering signal" in rows["front cornering stiffness"]

@@ -21,9 +21,18 @@ def _without_slope(values: Array) -> Array:
 
 
 def _spring(
-    name: str, angle: Array, acceleration: Array, keep: Array, arm_kgm: float | None, inertia: float
+    name: str,
+    angle: Array,
+    acceleration: Array,
+    keep: Array,
+    arm_kgm: float | None,
+    inertia: float,
+    aside: float = 0.0,
 ) -> Findings:
-    """Fits angle = gradient × acceleration − lag × rate − inertia term."""
+    """Fits angle = gradient × acceleration − lag × rate − inertia term.
+
+    `aside` is the part of the gradient that the stiffness does not explain.
+    """
     gradient, stiffness, damping = (
         Estimate(f"{name} {what}", unit, note=STEERING_DRIVE if name == "roll" else COASTING_DRIVE)
         for what, unit in (("gradient", "°/g"), ("stiffness", "N·m/rad"), ("damping", "N·m·s/rad"))
@@ -42,8 +51,8 @@ def _spring(
     if arm_kgm is None:
         note = "needs the vehicle's mass and CG height: give --vehicle"
         stiffness, damping = stiffness._replace(note=note), damping._replace(note=note)
-    elif per_mps2 > 3 * per_error:
-        net = arm_kgm / per_mps2
+    elif per_mps2 - aside > 3 * per_error:
+        net = arm_kgm / (per_mps2 - aside)
         stiffness = Estimate(*stiffness[:2], net + arm_kgm * GRAVITY, net * per_error / per_mps2)
         if lag_s > 3 * lag_error:
             damping = Estimate(*damping[:2], net * lag_s, net * lag_error)
@@ -57,8 +66,19 @@ def roll(drives: Drives, vehicle: Vehicle | None) -> Findings:
     keep = usable((drives["speed_mps"] > 2) & gentle & (np.abs(drives["ax_mps2"]) < 1), angle, ay)
     if vehicle is None:
         return _spring("roll", angle, ay, keep, None, 0.0)
+    # The tyres also give under moments that bypass the springs: through the links, and by folding.
+    bypass = vehicle.roll_centre_m + vehicle.weight_n / (4 * vehicle.tyre_lateral_npm)
+    tyres = vehicle.tyre_vertical_npm * vehicle.track_m**2
+    settling = 1 + GRAVITY * vehicle.roll_gradient_rad_per_mps2
+    aside = vehicle.mass_kg * bypass / tyres * settling
     return _spring(
-        "roll", angle, ay, keep, vehicle.mass_kg * vehicle.roll_arm_m, vehicle.roll_inertia_kgm2
+        "roll",
+        angle,
+        ay,
+        keep,
+        vehicle.mass_kg * vehicle.roll_arm_m,
+        vehicle.roll_inertia_kgm2,
+        aside,
     )
 
 

@@ -104,7 +104,7 @@ def gains(
     opening = _lagged(opening, vehicle.driveline_lag_s)
     braking = np.sum(
         [
-            np.vectorize(brakes.effort)(drives.raw[f"brake{i + 1}_m"]) * sum(forces)
+            np.vectorize(brakes.effort)(np.nan_to_num(drives.raw[f"brake{i + 1}_m"])) * sum(forces)
             for i, forces in enumerate(brakes.forces_n)
         ],
         axis=0,

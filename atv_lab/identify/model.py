@@ -25,7 +25,9 @@ def identify(recordings: list[Recording], vehicle: Vehicle | None) -> Findings:
         body.roll(drives, vehicle),
         body.pitch(drives, vehicle),
         longitudinal.actuator_delays(drives, vehicle),
-        longitudinal.gains(drives, vehicle, vehicle and Brakes(config.rig, vehicle), latency_s),
+        longitudinal.gains(
+            drives, vehicle, Brakes(config.rig, vehicle) if vehicle else None, latency_s
+        ),
         body.misalignment(drives),
         latency,
     ]

@@ -56,7 +56,7 @@ def regress(columns: Sequence[Array], target: Array) -> Fit:
 
 def delayed(values: Array, seconds: float) -> Array:
     ticks = np.arange(len(values))
-    return np.interp(ticks - seconds * 100, ticks, values)
+    return np.asarray(np.interp(ticks - seconds * 100, ticks, values))
 
 
 def best_delay(

@@ -43,7 +43,7 @@ class RunTable:
             self.warnings.append(
                 f"the last of {len(spans)} runs; `atv report --run N` shows another"
             )
-        self.label = (
+        self.label: str = (
             "without ESC" if self.config.scenario.esc == "off" else self.config.scenario.esc
         )
         self.simulated = bool(recording.table(topics.TRUTH))
@@ -136,8 +136,13 @@ class RunTable:
         if self.simulated:
             fl, fr, rl, rr = (self.columns[name] for name in LOADS)
             return (fl + rl <= 0) | (fr + rr <= 0), "simulated wheel loads"
-        if np.mean(self.signal(topics.TYRE_FORCES, "healthy") == 1) > 0.98:
-            return self.signal(topics.TYRE_FORCES, "two_wheel_lift") == 1, "measured wheel loads"
+        measured = self.signal(topics.TYRE_FORCES, "two_wheel_lift") == 1
+        # After a lift the outriggers may carry some weight, so the loads no longer add up.
+        healthy = np.maximum.accumulate(measured) | (
+            self.signal(topics.TYRE_FORCES, "healthy") == 1
+        )
+        if healthy.mean() > 0.98:
+            return measured, "measured wheel loads"
         return np.abs(self._body_roll()) > self.config.vehicle.roll_at_lift_rad, "roll angle"
 
     def _body_roll(self) -> Array:

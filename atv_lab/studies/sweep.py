@@ -34,7 +34,8 @@ class Draw(Settings):
     def take(self, random: np.random.Generator) -> Any:
         if self.choice:
             return self.choice[random.integers(len(self.choice))]
-        return float(f"{random.uniform(*sorted(self.uniform or ())):.4g}")
+        low, high = sorted(self.uniform or ())
+        return float(f"{random.uniform(low, high):.4g}")
 
 
 class Sweep(Settings):
@@ -96,7 +97,14 @@ def run_case(job: tuple[Sweep, int, Case]) -> Result:
         summary = simulate(config).summary()
     except InputError as error:
         return {"run": index, "case": case, "passed": False, "error": str(error)}
-    kept = ("vehicle", "esc", "outcome", "abort_reason", "two_wheel_lift", "peak_load_transfer")
+    kept: tuple[str, ...] = (
+        "vehicle",
+        "esc",
+        "outcome",
+        "abort_reason",
+        "two_wheel_lift",
+        "peak_load_transfer",
+    )
     kept += ("max_path_error_m", "peak_ay_g", "min_speed_mps", "esc_interventions")
     upright = summary["outcome"] == "completed" and not summary["two_wheel_lift"]
     return {

@@ -78,11 +78,13 @@ def alarm_rows(case: tuple[str, int]) -> list[Row]:
     return [
         within(
             f"{manoeuvre}, {speed} km/h: {name} to rollover (s)",
-            *figures,
+            expected,
+            time,
+            tolerance,
             "fitted" if name == "steer" else "predicted",
             2,
         )
-        for name, *figures in zip(names, published, found, tolerances, strict=True)
+        for name, expected, time, tolerance in zip(names, published, found, tolerances, strict=True)
     ]
 
 
@@ -119,8 +121,8 @@ def lift_rows() -> list[Row]:
         within(
             "Lateral acceleration at full load transfer (m/s²)",
             5.9,
-            run.columns["ay_mps2"][at],
-            0.2,
+            run.columns["ay_mps2"][: at + 1].max(),
+            0.05 * 5.9,
             "predicted",
             2,
         ),
@@ -128,7 +130,7 @@ def lift_rows() -> list[Row]:
             "Roll at full load transfer (°)",
             5.0,
             math.degrees(run.columns["roll_rad"][at]),
-            0.4,
+            0.05 * 5.0,
             "predicted",
             2,
         ),

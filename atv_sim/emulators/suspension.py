@@ -64,7 +64,7 @@ class SuspensionEmulator(Port):
         )
         counts = self.zeros + self.gains * self._filtered + hiss * _NOISE_COUNTS
         counts[self.dead] = 2047
-        return np.clip(np.round(counts), 0, self._settings.full_scale_counts)
+        return np.asarray(np.clip(np.round(counts), 0, self._settings.full_scale_counts))
 
     def transmit(self, counts: Array) -> None:
         values = dict(zip(CHANNELS, counts.astype(int).tolist(), strict=True))

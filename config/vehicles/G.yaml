@@ -29,4 +29,4 @@ calibrated:
   cornering_front_nprad: {value: 3958, to: the steering gate opening before the lift}
 assumed:
   esc_recovery_speed_mph: 9
-  esc_brake_high: 0.5
+  esc_brake_high: 0.45
