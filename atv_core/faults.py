@@ -73,6 +73,8 @@ class Fault(Enum):
         self.clears = Clears.ON_RESET if action > Action.WARN else Clears.BY_ITSELF
         self.label = self.name.lower().replace("_", "-")
 
+    __hash__ = object.__hash__  # Enum's own hashes the name, slowly.
+
     def __str__(self) -> str:
         return f"{self.label}: {self.cause}"
 

@@ -20,6 +20,9 @@ class LocalGraph:
         self.buses: dict[str, LocalBus] = {}
         self.handlers: dict[Topic[Any], list[tuple[Bus, Callable[[Any], None]]]] = defaultdict(list)
         self.services: dict[str, tuple[Bus, Callable[[], Reply]]] = {}
+        self.readers: list[tuple[Bus, Callable[[], None]]] = []
+        self.timers: list[tuple[Bus, Timer]] = []
+        self.publishers: dict[Topic[Any], set[Bus]] = defaultdict(set)
         self._delivered = 0
 
     def bus(self, name: str) -> "LocalBus":
@@ -29,8 +32,11 @@ class LocalGraph:
     def remove(self, name: str) -> None:
         """As if the node's process had died."""
         bus = self.buses.pop(name)
-        for handlers in self.handlers.values():
-            handlers[:] = [entry for entry in handlers if entry[0] is not bus]
+        owned: list[list[Any]] = [*self.handlers.values(), self.readers, self.timers]
+        for entries in owned:
+            entries[:] = [entry for entry in entries if entry[0] is not bus]
+        for publishers in self.publishers.values():
+            publishers.discard(bus)
         self.services = {key: entry for key, entry in self.services.items() if entry[0] is not bus}
 
     def deliver(self) -> None:
@@ -44,12 +50,12 @@ class LocalGraph:
 
     def step(self, time_s: float) -> None:
         self.time_s = time_s
-        for bus in self.buses.values():
-            for reader in bus.readers:
-                reader()
+        for _, reader in self.readers:
+            reader()
         self.deliver()
-        for bus in self.buses.values():
-            for timer in bus.timers:
+        soon = time_s + 1e-6
+        for _, timer in self.timers:
+            if timer.due_s < soon:  # This clock never runs backwards.
                 timer.poll(time_s)
         self.deliver()
 
@@ -58,15 +64,12 @@ class LocalBus(Bus):
     def __init__(self, graph: LocalGraph, name: str) -> None:
         super().__init__(name)
         self._graph = graph
-        self.timers: list[Timer] = []
-        self.readers: list[Callable[[], None]] = []
-        self.published: set[Topic[Any]] = set()
 
     def now(self) -> float:
         return self._graph.time_s
 
     def publisher(self, topic: Topic[T]) -> Callable[[T], None]:
-        self.published.add(topic)
+        self._graph.publishers[topic].add(self)
         graph, append = self._graph, self._graph.log.append
         return lambda sample: append((graph.time_s, topic, sample))
 
@@ -74,10 +77,10 @@ class LocalBus(Bus):
         self._graph.handlers[topic].append((self, handler))
 
     def every(self, period_s: float, handler: Callable[[], None]) -> None:
-        self.timers.append(Timer(period_s, handler))
+        self._graph.timers.append((self, Timer(period_s, handler)))
 
     def when_readable(self, link: Link, handler: Callable[[], None]) -> None:
-        self.readers.append(handler)
+        self._graph.readers.append((self, handler))
 
     def serve(self, service: str, handler: Callable[[], Reply]) -> None:
         self._graph.services[service] = (self, handler)
@@ -87,4 +90,4 @@ class LocalBus(Bus):
         on_reply(server[1]() if server else (False, f"the {service} service is not available"))
 
     def count_publishers(self, topic: Topic[Any]) -> int:
-        return sum(topic in bus.published for bus in self._graph.buses.values())
+        return len(self._graph.publishers[topic])

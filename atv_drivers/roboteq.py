@@ -2,6 +2,7 @@
 
 import math
 import re
+from functools import lru_cache
 from typing import NamedTuple
 
 from atv_core.bus import Link
@@ -36,15 +37,15 @@ class Parser:
         self.lines = Lines()
 
     def feed(self, data: bytes) -> list[Reply]:
-        replies = []
-        for line in self.lines.feed(data):
-            if line == b"+":
-                continue
-            if line == b"-":
-                replies.append(Reply("-"))
-            elif match := _REPLY.fullmatch(line):
-                replies.append(Reply(match[1].decode(), tuple(map(int, match[2].split(b":")))))
-        return replies
+        lines = self.lines.feed(data)
+        return [reply for line in lines if line and line != b"+" and (reply := _reply(line))]
+
+
+@lru_cache(maxsize=1024)  # Most replies repeat the one before.
+def _reply(line: bytes) -> Reply | None:
+    if match := _REPLY.fullmatch(line):
+        return Reply(match[1].decode(), tuple(map(int, match[2].split(b":"))))
+    return Reply("-") if line == b"-" else None
 
 
 class _Setting(NamedTuple):
@@ -88,7 +89,7 @@ class Controller:
             return None
         if self._flags & EMERGENCY_STOP_FLAG:
             return Fault.CONTROLLER_ESTOP
-        if describe_flags(self._flags):
+        if self._flags and describe_flags(self._flags):
             return Fault.CONTROLLER_FAULT
         return Fault.CONTROLLER_REJECTED if self._rejected else Fault.NONE
 

@@ -91,9 +91,9 @@ class PredictiveEsc:
         return self._opening * self._open_m, self._brakes.strokes(efforts)
 
     def _allowance(self, predictor: Predictor, dt: float) -> float:
-        """A sudden turn-in is met before the brake can act, so the first level is low. Once it has,
-        more load transfer is allowed for a while. A turn that keeps tightening gets no allowance,
-        and nor does a slope."""
+        """A sudden turn-in is met before the brake can act, so the first level is low. Once it
+        has, more load transfer is allowed for a while. A turn that keeps tightening gets no
+        allowance, and nor does a slope."""
         if self.state == EscState.OFF:
             lead = abs(predictor.predicted_llt) - abs(predictor.llt)
             self._acting_s, self._suddenness = 0.0, clamp(2 * lead / _SUDDEN_LEAD - 1, 0.0, 1.0)

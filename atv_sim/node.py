@@ -7,9 +7,11 @@ import signal
 import time
 from collections import deque
 from pathlib import Path
+from typing import Any
 
 from atv_core import topics
 from atv_core.config import RunConfig
+from atv_core.faults import STALE_S
 from atv_core.ros_bus import RosBus
 from atv_core.samples import Level
 from atv_sim.injection import Injection
@@ -18,6 +20,13 @@ from atv_sim.wiring import LATENCY_FILE, Wires
 from atv_sim.world import World
 
 _PATIENCE_S = 1.0
+_PERIODIC: tuple[topics.Topic[Any], ...] = (
+    topics.RUN,
+    topics.HEARTBEAT,
+    topics.RECORDING,
+    topics.WHEEL_SPEEDS,
+    topics.TYRE_FORCES,
+)
 
 
 class SimNode:
@@ -36,12 +45,17 @@ class SimNode:
         self._answered_in_a_row = 0
         self._next_tick = time.monotonic()
         self._ended = False
+        self._periodic = [bus.latest(topic) for topic in _PERIODIC]
+        self._heard_at = [0.0] * len(_PERIODIC)
         self._latencies: deque[tuple[float, float]] = deque(maxlen=360_000)
         bus.subscribe(topics.RUN, self._world.observe, wake=False)
         bus.own_clock(self._tick)
 
     def _tick(self) -> float:
         world = self._world
+        if self._is_someone_late():
+            self._wires.receive(TICK_S / 5)
+            return world.time_s
         injected = world.step()
         for injection in injected:
             self._signal_nodes(injection)
@@ -58,6 +72,15 @@ class SimNode:
             )  # The run manager may be dead, and the others wait for it.
             self._bus.close()
         return world.time_s
+
+    def _is_someone_late(self) -> bool:
+        """Nodes off the command chain get the same patience, once for each silence."""
+        now, wall, late = self._world.time_s, time.monotonic(), False
+        for index, latest in enumerate(self._periodic):
+            if now - latest.received_s < STALE_S / 2:
+                self._heard_at[index] = wall
+            late |= 0 < wall - self._heard_at[index] < _PATIENCE_S
+        return late and not self._bus.closing
 
     def close(self) -> None:
         (self._folder / LATENCY_FILE).write_text(json.dumps(list(self._latencies)))

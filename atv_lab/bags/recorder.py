@@ -4,6 +4,7 @@ import queue
 import shutil
 import signal
 import subprocess
+import sys
 import threading
 from pathlib import Path
 from typing import Any
@@ -36,6 +37,7 @@ class _OwnRecorder:
         self._inboxes = [(t, bus.take(t, depth=2000)) for t in topics.ALL if message_class(t)]
         self._batches: queue.Queue[Batch | None] = queue.Queue(_MAX_BATCHES)
         self._writer = BagWriter(folder, _CHUNK_BYTES)
+        sys.setswitchinterval(5e-4)  # Or a busy writer would delay our sign of life.
         self._thread = threading.Thread(target=self._write, daemon=True)
         self._thread.start()
         self._simulated = bus.parameter("use_sim_time", False)

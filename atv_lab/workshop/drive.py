@@ -16,7 +16,6 @@ _MIN_SECONDS = 2.0
 def calibrate_from_drive(run: RunTable, hardware: Hardware) -> tuple[Hardware, list[str]]:
     """The changed hardware, and what was found. Both start from the recorded set-up."""
     vehicle, recorded = run.config.vehicle, run.config.hardware
-    name = run.recording.name
     speed = smoothed(run.signal(topics.INS, "speed_mps"), 1.0)
     yaw_rate = smoothed(run.signal(topics.INS, "yaw_rate_radps"), 1.0)
     steer = run.signal(topics.FEEDBACK, "steer_rad")
@@ -24,7 +23,7 @@ def calibrate_from_drive(run: RunTable, hardware: Hardware) -> tuple[Hardware, l
     steady = (speed > 2) & (np.abs(rate_of(speed)) < 0.15) & (np.abs(speed * yaw_rate) < 0.2)
     steady &= np.isfinite(steer + wheels.sum(axis=0))
     if steady.sum() < 100 * _MIN_SECONDS:
-        raise InputError(f"{name}: lacks {_MIN_SECONDS:.0f} s of steady straight above 2 m/s")
+        raise InputError(f"the run lacks {_MIN_SECONDS:.0f} s of steady straight above 2 m/s")
     offset = float(np.mean(steer[steady] - vehicle.wheelbase_m * yaw_rate[steady] / speed[steady]))
     shift = round(offset / vehicle.steering_lock_rad * (recorded.steer.full - recorded.steer.zero))
     found = [

@@ -1,12 +1,19 @@
 """A Roboteq controller with factory settings, and the actuators that it drives."""
 
 from collections import deque
+from functools import lru_cache
 
 from atv_core.hardware import Actuator
 from atv_core.units import clamp
 from atv_drivers.roboteq import EMERGENCY_STOP_FLAG, FULL_SCALE
 from atv_sim.emulators.port import Port
 from atv_sim.plant import TICK_S
+
+
+@lru_cache(maxsize=4096)
+def _parse(command: bytes) -> tuple[bytes, tuple[int, ...]]:
+    name, *numbers = command.upper().split()
+    return name, tuple(map(int, numbers))
 
 
 class Servo:
@@ -65,14 +72,13 @@ class RoboteqEmulator(Port):
     def obey(self, line: bytes) -> None:
         if not self.settings[b"ECHOF", 0]:
             self.send(line + b"\r")
-        for command in line.upper().split(b"_"):
+        for command in line.split(b"_"):
             try:
-                name, *numbers = command.split()
-                self.send(self._answer(name, list(map(int, numbers))) + b"\r")
+                self.send(self._answer(*_parse(command)) + b"\r")
             except (ValueError, LookupError):
                 self.send(b"-\r")
 
-    def _answer(self, name: bytes, numbers: list[int]) -> bytes:
+    def _answer(self, name: bytes, numbers: tuple[int, ...]) -> bytes:
         if name == b"!G":
             channel, target = numbers
             if channel not in self._channels or abs(target) > FULL_SCALE:
@@ -80,9 +86,9 @@ class RoboteqEmulator(Port):
             self._targets[channel], self._silent_s = target, 0.0
             self.commands_taken += 1
         elif name == b"?F":
-            counts = [self.servos[c].counts if c in self.servos else 0 for c in self._channels]
+            asked, servos = numbers or self._channels, self.servos
             return b"F=" + b":".join(
-                [b"%d" % n for c, n in enumerate(counts, 1) if numbers in ([], [c])]
+                [b"%d" % servos[c].counts if c in servos else b"0" for c in asked]
             )
         elif name == b"?FF":
             return b"FF=%d" % self.flags
