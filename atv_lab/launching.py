@@ -117,8 +117,11 @@ def _run(values: Values) -> list[Any]:
     def on_exit(spec: graph.NodeSpec, event: Any, context: Any) -> list[Any]:
         running.discard(spec)
         if not running:
-            with closing(session):
-                summary = session.finish()
+            try:
+                with closing(session):
+                    summary = session.finish()
+            except InputError as error:
+                return [LogInfo(msg=f"no report: {error}")]
             return [LogInfo(msg=f"{describe(summary)}; files: {out}")] if summary else []
         if session.ends_with(spec, event.returncode) and not context.is_shutdown:
             return [EmitEvent(event=Shutdown(reason="the run has ended"))]

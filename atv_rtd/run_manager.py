@@ -163,7 +163,8 @@ class RunManagerNode:
 
         if sequence.phase != Phase.IDLE and not POSITION_FAULTS.isdisjoint(faults):
             self._position_good = False
-        if (fault := worst(faults)).action > Action.WARN:
+        # When idle, what the arbiter reports may date from before the reset.
+        if (fault := worst(faults)).action > Action.WARN and sequence.phase != Phase.IDLE:
             sequence.stop(fault)
         elif sequence.phase == Phase.RUNNING and self._has_arrived(view):
             sequence.stop(Fault.NONE)

@@ -13,14 +13,27 @@ import numpy as np
 import psutil
 import pytest
 import yaml
-from helpers import ROOT, drive, process, read_columns, read_summary, real_input, wait_until
+from helpers import (
+    ROOT,
+    drive,
+    on_the_bench,
+    process,
+    read_columns,
+    read_summary,
+    real_input,
+    wait_until,
+)
 
 from atv_core import graph, topics
+from atv_core.files import write_config
 from atv_core.hardware import Oxts
+from atv_core.samples import Phase, Run
 from atv_lab.bags.reader import Bag
 from atv_lab.paths.loader import load_path
 from atv_lab.resolve import resolve
 from atv_lab.session import private_domain
+from atv_sim.wiring import rewired
+from atv_sim.world import World
 
 pytestmark = pytest.mark.ros
 SLOW = pytest.mark.slow
@@ -295,6 +308,34 @@ def test_rviz_gets_what_its_configuration_names(probe, tmp_path):
             lambda: probe.node.count_publishers("path") and probe.node.count_publishers("odom")
         )
         check_rviz_configuration(probe)
+
+
+@SLOW
+def test_hardware_mode_on_the_wall_clock(probe, tmp_path):
+    """Nothing slows down for a busy computer here, so it wants a quiet one."""
+    config = resolve("slalom")
+    hardware = rewired(config.hardware, tmp_path)
+    write_config(tmp_path / "atv.yaml", hardware.model_dump(mode="json"))
+    world, run = World(config.model_copy(update={"hardware": hardware})), probe.listen(topics.RUN)
+    options = ("--hardware", tmp_path / "atv.yaml")
+    with (
+        on_the_bench(world, hardware),
+        live(probe, tmp_path / "out", "slalom", *options) as child,
+        console(probe) as (_, screen),
+    ):
+        for _ in range(2):
+            probe.until(lambda: screen() and run and probe.call("arm").success)
+            world.observe(Run(0.0, Phase.ARMED))  # The crew starts the engine.
+            assert probe.call("start").success
+            probe.until(lambda: screen() and world.truth.speed_mps > 3, 20)
+            assert probe.call("emergency_stop").success
+            probe.until(lambda: screen() and value(run, "phase") == Phase.STOPPED)
+            assert probe.call("reset").success
+        child.send_signal(signal.SIGINT)
+        child.wait(60)
+    summary = read_summary(tmp_path / "out")
+    assert (summary["simulated"], summary["abort_reason"][:14]) == (False, "emergency-stop")
+    assert "last of 2 runs" in summary["warnings"][-1]
 
 
 @pytest.mark.skipif(

@@ -118,8 +118,9 @@ def test_degrees(tmp_path, content):
         ('<!DOCTYPE a [<!ENTITY b "c">]><gpx>&b;</gpx>', "not valid XML"),
         ("x,y\n0,0\n300000,0\n", "limit"),
         ("", "empty"),
+        ("x,y\n#DIV/0!,1\n5,2\n9,2\n", "line 2"),
     ],
-    ids=range(12),
+    ids=range(13),
 )
 def test_doubtful_files_are_refused_with_the_cause(tmp_path, content, cause):
     with pytest.raises(InputError, match=cause):

@@ -13,11 +13,14 @@ from atv_lab.signals import rate_of, smoothed
 
 STEERING_DRIVE, COASTING_DRIVE = "drive identify-steering", "drive identify-coasting"
 _MIN_SAMPLES = 300
-_SLOPE_HZ = 0.03  # Slower than this is taken for the lie of the land.
+# On an unknown road the curves are banked, so only quick steering shows the body's own roll.
+_ABOVE_THE_ROAD_HZ = (0.25, 1.0)
 
 
 def _without_slope(values: Array) -> Array:
-    return values - smoothed(values, _SLOPE_HZ)
+    return np.asarray(
+        smoothed(values, _ABOVE_THE_ROAD_HZ[1]) - smoothed(values, _ABOVE_THE_ROAD_HZ[0])
+    )
 
 
 def _spring(
@@ -39,13 +42,17 @@ def _spring(
     )
     if len(keep) < _MIN_SAMPLES or np.std(acceleration[keep]) < 0.3:
         return Findings([gradient, stiffness, damping])
-    rate = rate_of(angle)
     if arm_kgm is None:
         angle, acceleration = _without_slope(angle), _without_slope(acceleration)
-    else:
+    rate = rate_of(angle)
+    if arm_kgm is not None:
         acceleration = acceleration - inertia / arm_kgm * rate_of(rate)
     fit = regress([acceleration[keep], -rate[keep], np.ones(len(keep))], angle[keep])
     (per_mps2, lag_s, _), (per_error, lag_error, _) = fit.values, fit.errors
+    if not per_mps2 > 3 * per_error:
+        return Findings(
+            [e._replace(note=f"{e.note} on level ground") for e in (gradient, stiffness, damping)]
+        )
     scale = math.degrees(GRAVITY)
     gradient = gradient._replace(value=per_mps2 * scale, uncertainty=per_error * scale, note="")
     if arm_kgm is None:

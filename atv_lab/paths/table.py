@@ -16,6 +16,7 @@ _NUMBER = re.compile(
 )
 _GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _COMMENT = ("#", "//", "%")
+_CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
 _UNITS = {"": 1.0, "m": 1.0, "mm": 1e-3, "cm": 0.01, "km": 1e3, "ft": 0.3048, "feet": 0.3048}
 _UNITS |= dict.fromkeys(("metres", "meters", "metre", "meter"), 1.0)
 _PREFIX = r"(?:(?:field|pose|poses\d+|position|pos|point|utm|map|local|ref|gps|gnss|fix) )*"
@@ -67,9 +68,15 @@ def _split(lines: Iterable[tuple[int, str]], delimiter: str) -> list[Row]:
     return rows
 
 
+def _is_comment(cells: list[str]) -> bool:
+    """A spreadsheet's error also starts with #, but its row is a point gone wrong."""
+    is_error = len(cells) > 1 and _CELL_ERROR.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])
+    return cells[0].startswith(_COMMENT) and not is_error
+
+
 def _is_data(cells: list[str]) -> bool:
     numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
-    return numbers >= 2 and not cells[0].startswith(_COMMENT)
+    return numbers >= 2 and not _is_comment(cells)
 
 
 def _fit(lines: list[tuple[int, str]], delimiter: str) -> int:
@@ -104,7 +111,7 @@ def _with_header(
 ) -> Points:
     first, second = columns.values()
     names = header[1]
-    rows = [row for row in rows if row[1] != names and not row[1][0].startswith(_COMMENT)]
+    rows = [row for row in rows if row[1] != names and not _is_comment(row[1])]
     for number, cells in rows:
         if delimiter in ", " and any(cells[len(names) :]) and len(names) <= 3:
             raise InputError(f"line {number} has more cells than the header: decimal commas?")
@@ -127,11 +134,11 @@ def _with_header(
 
 
 def _without_header(rows: list[Row], first: int, units: str | None) -> Points:
-    data = [row for row in rows[first:] if not row[1][0].startswith(_COMMENT)]
+    data = [row for row in rows[first:] if not _is_comment(row[1])]
     width = max(i for i, cell in enumerate(data[0][1]) if cell) + 1
     for number, cells in rows[:first]:
         if len(cells) > 1 and any(_NUMBER.fullmatch(cell) for cell in cells[:2]):
-            if len(cells) >= width and not cells[0].startswith(_COMMENT):
+            if len(cells) >= width and not _is_comment(cells):
                 raise InputError(
                     f"line {number}: expected two numbers, found {', '.join(cells[:2])}"
                 )

@@ -26,9 +26,7 @@ def calibrate_from_drive(run: RunTable, hardware: Hardware) -> tuple[Hardware, l
         raise InputError(f"the run lacks {_MIN_SECONDS:.0f} s of steady straight above 2 m/s")
     offset = float(np.mean(steer[steady] - vehicle.wheelbase_m * yaw_rate[steady] / speed[steady]))
     shift = round(offset / vehicle.steering_lock_rad * (recorded.steer.full - recorded.steer.zero))
-    found = [
-        f"steering: straight ahead is at {np.degrees(offset):+.2f}°, so its zero moves {shift:+d} counts"
-    ]
+    found = [f"steering: straight is at {np.degrees(offset):+.2f}°, so zero moves by {shift:+d}"]
     encoders = []
     for wheel, then, now, speeds in zip(
         WHEELS, recorded.encoders, hardware.encoders, wheels, strict=True
