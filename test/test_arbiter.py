@@ -88,6 +88,11 @@ def test_a_restarted_node_never_resumes():
     assert guard.targets(1.0) == [0.1, 0.0, 0.007]
 
 
+def test_a_value_that_is_not_finite_stops_the_run():
+    command = running().step(Phase.RUNNING, with_esc(brake1_m=math.nan))
+    assert (command.fault, command.throttle_m) == (Fault.BAD_COMMAND.code, 0)
+
+
 def test_a_clock_that_jumps_back_stops_the_run():
     gate = running()
     gate.now -= 5
@@ -101,7 +106,7 @@ def test_an_inside_brake_waits_for_margin_but_not_for_ever():
     assert gate.step(Phase.STOPPING, lambda i: i._replace(esc=None)).brake1_m == left.brake1_m
 
 
-NUMBERS = st.floats() | st.sampled_from([0.0, 1.0, 2.0, 3.0, 10.0])
+NUMBERS = st.floats() | st.sampled_from([0.0, 1.0, 2.0, 3.0, 10.0, math.nan, math.inf])
 DAMAGE = st.lists(st.tuples(st.integers(0, 5), st.none() | st.integers(0, 22), NUMBERS), max_size=2)
 
 
