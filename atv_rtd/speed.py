@@ -35,7 +35,7 @@ class SpeedController:
         self._closed_m = vehicle.throttle_free_m
         self._reference = self._integral = self._steady_m = self._grade = self._ay = 0.0
         self._last_t = math.inf
-        self._holding = self._launched = False
+        self._holding = self._esc_has_acted = self._launched = False
 
     def step(
         self, ins: Ins, wheels: WheelSpeeds | None, manoeuvre_s: float, overruled: bool
@@ -52,7 +52,11 @@ class SpeedController:
         if not math.isfinite(ins.speed_mps) or (scenario.throttle == "drop" and manoeuvre_s >= 0):
             return Throttle(ins.t, 0.0, target)
         # A lifted wheel spins up through the open differential, and would land with a kick.
-        spin = max(wheels.rl_mps, wheels.rr_mps) - 1.15 * ins.speed_mps - 1.0 if wheels else 0.0
+        # Easing off before the ESC has acted would do the ESC's work, and spoil the test.
+        self._esc_has_acted |= overruled
+        spin = 0.0
+        if wheels and self._esc_has_acted:
+            spin = max(wheels.rl_mps, wheels.rr_mps) - 1.15 * ins.speed_mps - 1.0
         stroke = self._regulate(ins, target, dt, overruled or spin > 0)
         if spin > 0:
             stroke *= max(1 - spin / _SPIN_MPS, 0.0)
