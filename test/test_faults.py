@@ -93,7 +93,8 @@ def test_an_emergency_stop_near_the_limit_does_not_roll_or_pitch_it_over(tmp_pat
             },
         )
     )
-    loop.run(lambda world: abs(world.truth.yaw_rad) > 1.8)
+    # Early in the arc: later the speed controller's own surging would lift it, stop or no stop.
+    loop.run(lambda world: abs(world.truth.yaw_rad) > 0.9)
     assert call(loop, "emergency_stop")[0]
     summary = RunTable(Recording(loop.run(), "run", config)).summary()
     assert summary["peak_ay_g"] > 0.35
