@@ -5,7 +5,7 @@ latched topics. Relative names are in the node's namespace, normally /atv.
 """
 
 from dataclasses import dataclass
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from atv_core import messages, samples
 from atv_core.messages import Codec, as_message, named_values
@@ -23,6 +23,14 @@ class Topic(Generic[T]):
     @property
     def full_name(self) -> str:
         return self.name if self.name.startswith("/") else f"{NAMESPACE}/{self.name}"
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """Topics are compared by identity, so another process must get its own."""
+        return _named, (self.name,)
+
+
+def _named(name: str) -> Topic[Any]:
+    return next(topic for topic in ALL if topic.name == name)
 
 
 INS = Topic("ins", named_values(samples.Ins))

@@ -17,7 +17,7 @@ random: {plant.cg_height_scale: {uniform: [0.95, 1.05]}}
 
 
 def test_the_proposed_test_passes_simulated_and_from_its_bags(atv, tmp_path):
-    assert atv("evaluate", "--vehicle", "G", "--out", tmp_path, "--workers", 1)[0] == 0
+    assert atv("evaluate", "--vehicle", "G", "--out", tmp_path, "--workers", 2)[0] == 0
     runs = [tmp_path / name for name in ("left", "right", "left-baseline", "right-baseline")]
     assert [read_summary(run)["two_wheel_lift"] for run in runs] == [False, False, True, True]
     assert atv("evaluate", *runs, "--out", tmp_path / "again")[0] == 0
