@@ -1,5 +1,6 @@
 import contextlib
 import csv
+import gc
 import json
 import os
 import subprocess
@@ -77,13 +78,16 @@ def on_the_bench(world, hardware):
     wires, done = Wires(world.ports, world.oxts, hardware.oxts), threading.Event()
 
     def serve():
+        tick = time.monotonic()
         while not done.is_set():
-            tick = time.monotonic() + 0.01
+            tick += 0.01  # A real unit's clock does not slip.
             world.step()
-            wires.send()
+            wires.receive(0)
             while (left := tick - time.monotonic()) > 0:
                 wires.receive(left)
 
+    sys.setswitchinterval(1e-4)  # The test's own thread must not hold the devices up.
+    gc.freeze()
     thread = threading.Thread(target=serve)
     thread.start()
     try:
