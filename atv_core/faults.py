@@ -8,18 +8,13 @@ STANDSTILL_MPS = 0.1
 
 
 class Action(IntEnum):
-    """In rising rank."""
+    """In rising rank. A warning clears when its cause has gone; a stop, on a reset at rest."""
 
     NONE = 0
     WARN = 1
     STOP = 2
     FAULT_STOP = 3
     EMERGENCY_STOP = 4
-
-
-class Clears(Enum):
-    BY_ITSELF = "when the cause has gone"
-    ON_RESET = "on reset, at standstill"
 
 
 class Fault(Enum):
@@ -70,7 +65,6 @@ class Fault(Enum):
 
     def __init__(self, code: int, action: Action, cause: str) -> None:
         self.code, self.action, self.cause = code, action, cause
-        self.clears = Clears.ON_RESET if action > Action.WARN else Clears.BY_ITSELF
         self.label = self.name.lower().replace("_", "-")
 
     __hash__ = object.__hash__  # Enum's own hashes the name, slowly.

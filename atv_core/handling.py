@@ -21,23 +21,24 @@ class Handling:
         self.front_slip = mass_per_length * vehicle.cg_to_rear_m / vehicle.cornering_front_nprad / 2
         self.rear_slip = mass_per_length * vehicle.cg_to_front_m / vehicle.cornering_rear_nprad / 2
         self.understeer = self.front_slip - self.rear_slip
+        self._stable_understeer = max(self.understeer, 0.0)
         self._threshold_mps2 = vehicle.rollover_threshold_g * GRAVITY
         self._load_loss = 1 - 2 ** (vehicle.cornering_load_exponent - 1)
         self._linear = vehicle.tyre_model == "linear"
 
     def softening(self, ay: float) -> float:
         """Slip angle needed at `ay`, over what a linear tyre would need."""
-        transfer = min(abs(ay) / self._threshold_mps2, 1.0)
+        transfer = clamp(ay / self._threshold_mps2, -1.0, 1.0)
         by_load = 1 / (1 - self._load_loss * transfer * transfer)
         if self._linear:
             return by_load
         # The brush tyre's curve, inverted.
-        root = math.pow(1 - min(abs(ay) / self.grip_mps2, _MAX_GRIP_USE), 1 / 3)
+        root = math.pow(1 - clamp(abs(ay) / self.grip_mps2, 0.0, _MAX_GRIP_USE), 1 / 3)
         return by_load * 3 / (1 + root + root * root)
 
     def linear_gain(self, speed: float) -> float:
         """Lateral acceleration per radian of steering, with linear tyres."""
-        return 1 / (self.wheelbase_m / speed**2 + max(self.understeer, 0.0))
+        return 1 / (self.wheelbase_m / (speed * speed) + self._stable_understeer)
 
     def steer_for(self, ay: float, speed: float) -> float:
         return ay * (self.wheelbase_m / speed**2 + self.understeer * self.softening(ay))

@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
+from atv_core.units import clamp
+
 Array = NDArray[Any]
 SPACING_M = 0.25
 
@@ -74,5 +76,5 @@ class Progress:
                 self._index, moved = self._index - 1, -1
             else:
                 break
-        share = min(max(along / length, 0.0), 1.0)
+        share = clamp(along / length, 0.0, 1.0)
         return start + along, (north - y) * dx - (east - x) * dy, heading + share * turn

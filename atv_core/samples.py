@@ -164,7 +164,6 @@ class Feedback(NamedTuple):
     brake3_m: float = 0.0
     brake4_m: float = 0.0
     fault: float = 0.0
-    latency_s: float = NAN  # Age of the last command's INS sample as it left for the serial port.
 
 
 class Truth(NamedTuple):

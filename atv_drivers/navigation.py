@@ -9,7 +9,7 @@ from atv_core.filters import Smoother
 from atv_core.geodesy import Datum, Projection
 from atv_core.hardware import Oxts
 from atv_core.samples import Ins
-from atv_core.units import wrap_angle
+from atv_core.units import clamp, wrap_angle
 from atv_drivers.ncom import Decoder, Packet
 
 _MINUTE_MS = 60_000
@@ -35,10 +35,10 @@ class Stamper:
                 return None
             # The earliest arrivals show the offset between the clocks best.
             step = step_ms / 1000
-            by_unit = self._stamp + step * (1 + _CLOCK_DRIFT)
-            self._stamp = min(by_unit, max(now, self._stamp + step / 2))
+            latest = self._stamp + step * (1 + _CLOCK_DRIFT)
+            self._stamp = clamp(now, self._stamp + step / 2, latest)
         self._ms = ms
-        return round(self._stamp, 6)
+        return round(self._stamp * 1e6) / 1e6
 
 
 class Navigation:
@@ -71,7 +71,7 @@ class Navigation:
         if self._mounted_off_cg:
             attitude = euler2mat(roll, pitch, yaw) @ self._mounting.T
             rates = self._mounting @ (p, q, r)
-            dt, self._last_t = min(max(t - self._last_t, 0.0), 0.1), t
+            dt, self._last_t = clamp(t - self._last_t, 0.0, 0.1), t
             for smoother, rate in zip(self._rates, rates, strict=True):
                 smoother.step(rate, dt)
             swing = np.cross(rates, self._lever_arm)
@@ -101,8 +101,15 @@ class Navigation:
             v_up,
             fx * math.cos(pitch) + (fy * sin_roll + fz * cos_roll) * math.sin(pitch),
             fy * cos_roll - fz * sin_roll,
-            *(fx, fy, fz, p, q, r),
-            *(latitude, longitude, altitude),
+            fx,
+            fy,
+            fz,
+            p,
+            q,
+            r,
+            latitude,
+            longitude,
+            altitude,
             float(self.decoder.position_mode),
             self.decoder.accuracy_m,
         )

@@ -3,6 +3,8 @@
 import math
 import struct
 import zlib
+from collections.abc import Iterable, Sequence
+from operator import mul, truediv
 from typing import NamedTuple
 
 SIZE = 72
@@ -20,8 +22,9 @@ S24_FIELDS = (
     *((offset, 1e-6) for offset in (52, 55, 58)),
 )
 _SCALES = [scale for _, scale in S24_FIELDS]
-# A 24-bit field is an unsigned low half and a signed high byte.
-_LAYOUT = struct.Struct("<BH" + "Hb" * 6 + "BBddf" + "Hb" * 6 + "BB8sB")
+_WIDE_SCALES = [scale / 256 for scale in _SCALES]
+_LAYOUT = struct.Struct("<BH18sBxddf18sxB8sx")  # Each `x` is a checksum.
+_WIDE = struct.Struct("<12i")
 _ACCURACY = struct.Struct("<HHHB")
 _FRESH_AGE = 150
 
@@ -61,26 +64,30 @@ def is_packet(data: bytes) -> bool:
     )
 
 
+def _pack_s24(values: Sequence[float]) -> bytearray:
+    counts = [
+        round(count) if NO_VALUE < count < -NO_VALUE - 1 else NO_VALUE
+        for count in map(truediv, values, _SCALES)
+    ]
+    packed = bytearray(_WIDE.pack(*counts))
+    del packed[3::4]
+    return packed
+
+
+def _unpack_s24(packed: bytes) -> Iterable[float]:
+    # As the top three bytes of a 32-bit integer, each keeps its sign.
+    wide = bytearray(_WIDE.size)
+    wide[1::4], wide[2::4], wide[3::4] = packed[::3], packed[1::3], packed[2::3]
+    counts: Sequence[float] = _WIDE.unpack(wide)
+    if NO_VALUE << 8 in counts:
+        counts = [math.nan if count == NO_VALUE << 8 else count for count in counts]
+    return map(mul, counts, _WIDE_SCALES)
+
+
 def encode(packet: Packet, status: int = LOCKED, channel: int = 0, data: bytes = bytes(8)) -> bytes:
-    halves: list[int] = []
-    for value, scale in zip(packet[1:13], _SCALES, strict=True):
-        count = value / scale
-        count = round(count) if NO_VALUE < count < -NO_VALUE - 1 else NO_VALUE
-        halves += (count & 0xFFFF, count >> 16)
+    s24 = _pack_s24(packet[1:13])
     raw = bytearray(
-        _LAYOUT.pack(
-            SYNC,
-            packet.ms,
-            *halves[:12],
-            status,
-            0,
-            *packet[13:],
-            *halves[12:],
-            0,
-            channel,
-            data,
-            0,
-        )
+        _LAYOUT.pack(SYNC, packet.ms, s24[:18], status, *packet[13:], s24[18:], channel, data)
     )
     for end in (22, 61, 71):
         raw[end] = _checksum(raw[1:end])
@@ -116,22 +123,16 @@ class Decoder:
         return packets
 
     def _read(self, window: bytes) -> Packet | None:
-        status = window[21]
+        _, ms, inertial, status, *position, navigation, channel, data = _LAYOUT.unpack(window)
         if status > STATUS_ONLY:
             return None
-        if status in (1, 2, 3, LOCKED, STATUS_ONLY):
-            self._read_channel(window[62], window[63:71])
+        if status in (LOCKED, 1, 2, 3, STATUS_ONLY):
+            self._read_channel(channel, data)
         if status != STATUS_ONLY:
             self.status = status
         if status != LOCKED:
             return None
-        fields = _LAYOUT.unpack(window)
-        halves = fields[2:14] + fields[19:31]
-        values = [
-            math.nan if high == -128 and not low else (high * 65536 + low) * scale
-            for low, high, scale in zip(halves[::2], halves[1::2], _SCALES, strict=True)
-        ]
-        return Packet._make((fields[1], *values, *fields[16:19]))
+        return Packet._make((ms, *_unpack_s24(inertial + navigation), *position))
 
     def _read_channel(self, channel: int, data: bytes) -> None:
         if channel == 0:

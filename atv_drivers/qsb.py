@@ -11,7 +11,6 @@ TICKS_PER_SECOND = 512
 COUNTS_PER_PULSE = 4
 # Stop streams; add timestamps; quadrature, x4, free-running; always report, every 5 ticks; stream.
 START = b"W161\rW157\rW0000\rW0303\rW04000\rW0B0000\rW0C0005\rS0E\r"
-READ_VERSION = b"R14\r"
 
 _REPORT = re.compile(rb"s ?0E ?([0-9A-Fa-f]{8}) ?([0-9A-Fa-f]{8}) ?!")
 _MAX_TURNS_PER_SECOND = 60
@@ -32,7 +31,7 @@ class Encoder:
         """How many times the speed was updated."""
         updates = 0
         for line in self.lines.feed(data):
-            if line and (report := _REPORT.fullmatch(line)):
+            if report := _REPORT.fullmatch(line):
                 updates += self._update(int(report[1], 16), int(report[2], 16))
         return updates
 

@@ -37,14 +37,15 @@ class Parser:
         self.lines = Lines()
 
     def feed(self, data: bytes) -> list[Reply]:
-        lines = self.lines.feed(data)
-        return [reply for line in lines if line and line != b"+" and (reply := _reply(line))]
+        return list(filter(None, map(_reply, self.lines.feed(data))))
 
 
-@lru_cache(maxsize=1024)  # Most replies repeat the one before.
+@lru_cache(maxsize=4096)  # Most replies have come before.
 def _reply(line: bytes) -> Reply | None:
     if match := _REPLY.fullmatch(line):
-        return Reply(match[1].decode(), tuple(map(int, match[2].split(b":"))))
+        name, values = match[1].decode(), tuple(map(int, match[2].split(b":")))
+        damaged = name == "F" and max(map(abs, values)) > FULL_SCALE
+        return None if damaged else Reply(name, values)
     return Reply("-") if line == b"-" else None
 
 
@@ -62,11 +63,11 @@ class Controller:
     """One controller. It is commanded only once silence is known to leave the vehicle safe."""
 
     def __init__(self, link: Link, defaults: dict[int, int]) -> None:
-        self.positions: dict[int, int] = {}
+        self.positions: tuple[int, ...] = ()  # From channel 1 on.
         self.feedback_s = -math.inf  # When the positions were asked for.
         self.problem = ""
         self._link, self._parser = link, Parser()
-        self._channels = tuple(defaults)
+        self._last_channel = max(defaults)
         self._flags: int | None = None
         self._rejected = False
         self._asked_s = self._retry_s = self._flags_due_s = self._heard_s = -math.inf
@@ -107,7 +108,8 @@ class Controller:
         text = ""
         # After a silence the safe commands go on: they may still get through.
         if not self._pending or self.positions:
-            text = "".join([f"!G {channel} {value}\r" for channel, value in targets.items()])
+            for channel, value in targets.items():
+                text += f"!G {channel} {value}\r"
         if self._pending:
             if not 0 < self._retry_s - now <= _RETRY_S:
                 self._retry_s = now + _RETRY_S
@@ -125,9 +127,8 @@ class Controller:
         for name, values in self._parser.feed(self._link.read()):
             self._heard_s = now
             if name == "F":
-                if len(values) >= max(self._channels) and max(map(abs, values)) <= FULL_SCALE:
-                    self.positions = dict(enumerate(values, 1))
-                    self.feedback_s = self._asked_s
+                if len(values) >= self._last_channel:
+                    self.positions, self.feedback_s = values, self._asked_s
             elif name == "FF":
                 self._flags = values[0]
                 self.problem = describe_flags(values[0])

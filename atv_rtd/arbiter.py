@@ -69,7 +69,7 @@ class Arbiter:
             brakes = self._stopping_strokes(now, ins, run, blind=esc is None)
         full = self._vehicle.brake_stroke_m
         for index in range(self._brakes.count):
-            brakes[index] = min(max(brakes[index], self._esc[3 + index]), full)
+            brakes[index] = clamp(self._esc[3 + index], brakes[index], full)
         return Command._make(
             (
                 stamp,
@@ -121,8 +121,7 @@ class Arbiter:
             self._armed = True
         elif not self._armed:
             return
-        fault = worst(faults)
-        if fault.action > max(self.fault.action, Action.WARN):
+        if faults and (fault := worst(faults)).action > max(self.fault.action, Action.WARN):
             self.fault = fault
         ended = phase not in (Phase.IDLE, Phase.ARMED, Phase.RUNNING)
         if not self.stopped and (self.fault is not Fault.NONE or ended):

@@ -10,6 +10,7 @@ from atv_core.faults import Fault
 from atv_core.path import Array, Course
 from atv_core.samples import EscState, Ins, Level, Phase, Run, Steering, Throttle
 from atv_rtd.arbiter import Arbiter, Inputs
+from atv_rtd.gains import Bicycle, schedule_for
 from atv_rtd.speed import SpeedController
 from atv_rtd.steering import SteeringController
 
@@ -20,9 +21,7 @@ class SteeringNode:
         self._course: Course | None = None
         self._controller: SteeringController | None = None
         self._phase: float = Phase.IDLE
-        SteeringController(
-            config, Course([(0, 0), (1, 0)])
-        )  # Designs the gains now, not on arming.
+        schedule_for(Bicycle.of(config.vehicle))  # Too slow to leave until the run is armed.
         self._publish = bus.publisher(topics.STEERING)
         bus.subscribe(topics.PATH, self._on_path, wake=False)
         bus.subscribe(topics.RUN, self._on_run, wake=False)

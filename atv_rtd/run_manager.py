@@ -10,22 +10,15 @@ from atv_core.bus import Bus, Latest, Reply
 from atv_core.config import RunConfig
 from atv_core.faults import POSITION_FAULTS, STALE_S, Action, Fault, worst
 from atv_core.path import Array, Course
-from atv_core.samples import Ins, Level, Phase, Report, Run
+from atv_core.samples import Ins, Level, Phase, Run
+from atv_rtd.announcer import Announcer
 from atv_rtd.ins_monitor import InsMonitor
 from atv_rtd.path_checks import refusal
-from atv_rtd.sequence import UNDER_WAY, Sequence
+from atv_rtd.sequence import Sequence
 from atv_rtd.stopping import EndOfRun
 from atv_rtd.supervisor import Supervisor, View
 
 _ARMED_AT_LEAST_S = 0.1
-# The node whose own diagnosis explains a fault.
-_WITNESS = {
-    Fault.INS_SILENT: "oxts",
-    Fault.ENCODER_DEAD: "wheel_speed",
-    Fault.RECORDER_SILENT: "recorder",
-    Fault.LOADS_UNHEALTHY: "suspension",
-    **{f: "actuators" for f in Fault if f.name.startswith("CONTROLLER") or "LINK" in f.name},
-}
 
 
 class RunManagerNode:
@@ -52,22 +45,18 @@ class RunManagerNode:
         ]
         self._heartbeat = bus.latest(topics.HEARTBEAT)
         self._recording = bus.latest(topics.RECORDING)
-        self._diagnoses: dict[str, Report] = {}
         self._ins_faults: set[Fault] = set()
         self._faults: list[Fault] = []
         self._position_good, self._at_rest, self._intruder = True, False, False
         self._reset_s = self._armed_s = self._running_s = self._now = 0.0
-        self._announced: tuple[Phase, Fault] | None = None
-        self._warned: set[Fault] = set()
 
         self._publish_run = bus.publisher(topics.RUN)
         self._publish_path = bus.publisher(topics.PATH)
-        self._publish_under_way = bus.publisher(topics.UNDER_WAY)
+        self._announcer = Announcer(bus)
         bus.publisher(topics.CONFIG)(config.to_json())
         if self._course:
             self._publish_path(self._course.points)
         bus.subscribe(topics.INS, self._on_ins, wake=False)
-        bus.subscribe(topics.DIAGNOSTICS, self._on_diagnosis, wake=False)
         bus.subscribe(topics.PATH_DRAFT, self._on_draft, wake=False)
         services: tuple[Callable[[], Reply], ...] = (
             self._arm,
@@ -85,10 +74,6 @@ class RunManagerNode:
         self._ins.value = ins
         if (fault := self._monitor.step(ins)) is not Fault.NONE:
             self._ins_faults.add(fault)
-
-    def _on_diagnosis(self, report: Report) -> None:
-        if report.source in _WITNESS.values():
-            self._diagnoses[report.source] = report
 
     def _on_draft(self, points: Array) -> None:
         if self._sequence.phase not in (Phase.IDLE, Phase.STOPPED):
@@ -121,18 +106,14 @@ class RunManagerNode:
         heartbeat_age = now - self._heartbeat.received_s
         return View._make((*samples, throttle is not None, heartbeat_age, recorder_age))
 
-    def _explain(self, fault: Fault) -> str:
-        witness = self._diagnoses.get(_WITNESS.get(fault, ""))
-        if witness and witness.level != Level.OK:
-            return f"{fault} ({witness.message.removeprefix(fault.cause).lstrip(': ')})"
-        return str(fault)
-
     def _arm(self) -> Reply:
         view, course = self._view(), self._course
         if course and view.ins and self._place_at_vehicle and math.isfinite(sum(view.ins)):
             course = course.placed(view.ins.east_m, view.ins.north_m, view.ins.yaw_rad)
         faults = dict.fromkeys([*self._supervisor.faults(view), *self._faults])
-        blockers = [self._explain(fault) for fault in faults if fault.action > Action.WARN]
+        blockers = [
+            self._announcer.explain(fault) for fault in faults if fault.action > Action.WARN
+        ]
         reply = self._sequence.arm(blockers + self._supervisor.start_blockers(view, course))
         if reply[0] and course:
             self._course, self._armed_s, self._position_good = course, self._bus.now(), True
@@ -150,12 +131,12 @@ class RunManagerNode:
         now, view, sequence = self._bus.now(), self._view(), self._sequence
         faults = [*self._supervisor.faults(view), *self._ins_faults]
         self._ins_faults.clear()
-        events = (
-            (Fault.CLOCK_JUMP, now < self._now - STALE_S),
-            (Fault.SECOND_PUBLISHER, self._intruder),
-            (Fault.OPERATOR_STOP, self._bus.closing and sequence.phase != Phase.STOPPING),
-        )
-        faults += [fault for fault, happened in events if happened]
+        if now < self._now - STALE_S:
+            faults.append(Fault.CLOCK_JUMP)
+        if self._intruder:
+            faults.append(Fault.SECOND_PUBLISHER)
+        if self._bus.closing and sequence.phase != Phase.STOPPING:
+            faults.append(Fault.OPERATOR_STOP)
         if sequence.phase == Phase.RUNNING:
             self._running_s = now
             faults += self._supervisor.driving_faults(now, view)
@@ -188,7 +169,7 @@ class RunManagerNode:
         return self._remaining_m(view) <= self._end.distance_m(view.ins.speed_mps)
 
     def _publish(self, view: View) -> None:
-        phase, fault = state = self._sequence.phase, self._sequence.fault
+        phase, fault = self._sequence.phase, self._sequence.fault
         share = 1.0
         if phase == Phase.STOPPING and view.ins and view.ins.speed_mps > 0.3:
             braking_for_s = self._bus.now() - self._running_s
@@ -197,19 +178,4 @@ class RunManagerNode:
             )
         run = Run(self._bus.now(), phase, fault.code, share, self._position_good, self._reset_s)
         self._publish_run(run)
-
-        summary = phase.name.lower()
-        if state != self._announced:
-            self._publish_under_way(phase in UNDER_WAY)
-            is_new = fault is not Fault.NONE and fault not in (self._announced or ())
-            self._announced = state
-            self._bus.event(
-                *((Level.ERROR, self._explain(fault)) if is_new else (Level.OK, summary))
-            )
-        warnings = {f for f in self._faults if f.action == Action.WARN and phase == Phase.RUNNING}
-        for warning in warnings - self._warned:
-            self._bus.event(Level.WARN, self._explain(warning))
-        self._warned = warnings
-        shown = [f for f in dict.fromkeys([fault, *self._faults]) if f is not Fault.NONE]
-        level = min(worst(shown).action, Level.ERROR)
-        self._bus.health(Level(level), "; ".join([summary, *map(self._explain, shown)]))
+        self._announcer.step(phase, fault, self._faults)

@@ -7,7 +7,16 @@ from atv_core.config import RunConfig
 from atv_core.faults import STALE_S, STANDSTILL_MPS, Fault, fault_from
 from atv_core.filters import Persistence
 from atv_core.path import Course
-from atv_core.samples import Command, Esc, Feedback, Ins, Steering, TyreForces, WheelSpeeds
+from atv_core.samples import (
+    Command,
+    Esc,
+    EscState,
+    Feedback,
+    Ins,
+    Steering,
+    TyreForces,
+    WheelSpeeds,
+)
 from atv_core.units import GRAVITY, wrap_angle
 
 ABORT_AY_SHARE = 0.89  # Of the rollover threshold: slightly above the ESC's 85%, as SEA set it.
@@ -84,30 +93,27 @@ class Supervisor:
         speed, limits = ins.speed_mps, self._limits
         braking = max(view.feedback[3:7]) > self._config.vehicle.brake_free_m
         # A braked wheel may be locked for a while; a free one must turn.
-        dead = [
-            free.step(silent and not braking, now) | braked.step(silent, now)
-            for silent, (free, braked) in zip(
-                (speed > 1.5 and wheel == 0 for wheel in wheels[1:]),
-                self._not_counting,
-                strict=True,
-            )
-        ]
+        dead = False
+        for index, (free, braked) in enumerate(self._not_counting, 1):
+            silent = speed > 1.5 and wheels[index] == 0
+            dead |= free.step(silent and not braking, now) | braked.step(silent, now)
         wheels_roll = min(wheels.fl_mps, wheels.fr_mps) > 1.0
         checks = (
             (Fault.INS_FROZEN, self._ins_stands.step(wheels_roll and abs(speed) < 0.3, now)),
-            (Fault.ENCODER_DEAD, any(dead)),
+            (Fault.ENCODER_DEAD, dead),
             (Fault.CORRIDOR, abs(steering.error_m) > limits.corridor_m),
             (Fault.OVERSPEED, speed > self._config.scenario.speed_mps + limits.overspeed_mps),
             (Fault.STALLED, self._stalled.step(speed < 0.2, now)),
             (Fault.ABORT_AY, abs(esc.ay_filtered_mps2) >= self._abort_mps2),
-            (Fault.ESC_ABORT, esc.state == 2),
+            (Fault.ESC_ABORT, esc.state == EscState.ABORT),
         )
         return [fault for fault, present in checks if present]
 
     def at_rest(self, now: float, view: View, trust_ins: bool) -> bool:
-        speeds = [abs(w) for w in view.wheels[1:] if math.isfinite(w)] if view.wheels else []
         if view.ins and trust_ins and math.isfinite(view.ins.speed_mps):
             speeds = [math.hypot(view.ins.speed_mps, view.ins.left_speed_mps)]
+        else:
+            speeds = [abs(w) for w in view.wheels[1:] if math.isfinite(w)] if view.wheels else []
         # With nothing to measure by, the brake has surely done its work after a long wait.
         waited = self._unobserved.step(not speeds, now)
         return self._resting.step(max(speeds) < STANDSTILL_MPS if speeds else waited, now)

@@ -16,6 +16,7 @@ from atv_sim.tyres import combined_force
 
 Vector = tuple[float, float, float]
 Matrix = tuple[Vector, Vector, Vector]
+PerWheel = tuple[float, float, float, float]
 
 _SLIP_STIFFNESS = 12.0  # Longitudinal, per unit load.
 _LONGITUDINAL_RELAXATION_M = 0.12
@@ -130,7 +131,7 @@ def corner_force(
     squeeze = wheel.static_load + body.tyre_stiffness * depth
     wheel.fz = max(squeeze - body.tyre_damping * dot(velocity, normal), 0.0) if squeeze > 0 else 0.0
 
-    left = unit(cross(normal, (math.cos(wheel.steer), math.sin(wheel.steer), 0.0)))
+    left = unit(cross(normal, (1.0, wheel.steer_tangent, 0.0)))
     ahead = cross(left, normal)
     wheel.ground_speed = dot(velocity, ahead)
     ground = road[wheel.row]
@@ -151,7 +152,7 @@ def outrigger_force(
     # A skid as long as the wheelbase: it bears on its lower end.
     along = body.wheelbase / 2 * math.tanh(5 * state.pitch)
     point = (along, -math.copysign(body.outrigger_y, state.roll), body.outrigger_z)
-    _, depth, normal = touch(state, turn, road, waves, row, point)
+    _, depth, normal = touch(state, turn, road, waves[:0], row, point)  # It bridges the roughness.
     velocity = add((state.vx, state.vy, state.vz), cross((state.p, state.q, state.r), point), 1.0)
     sinking = -dot(velocity, normal)
     load = max(_OUTRIGGER_NPM * depth + _OUTRIGGER_NSPM * sinking, 0.0) if depth > 0 else 0.0
@@ -275,39 +276,47 @@ def substep(body: Any, state: Any, wheels: Any, road: Array, waves: Array, dt: f
 
 @jit
 def advance(
-    bodies: Any, states: Any, wheels: Any, road: Array, waves: Array, controls: Array, out: Array
-) -> None:
-    """One tick. `controls`: steer, throttle opening, and four brake torques. `out`: a `Motion`."""
+    bodies: Any,
+    states: Any,
+    wheels: Any,
+    road: Array,
+    waves: Array,
+    steer: float,
+    throttle: float,
+    brake_torques: PerWheel,
+) -> tuple[Any, ...]:
+    """One tick. Returns the fields of a `Motion`."""
     body, state = bodies[0], states[0]
     steps, first_steer = body.substeps, state.steer
-    state.throttle = controls[1]
+    state.throttle = throttle
     state.specific_sum[:] = 0.0
     state.acceleration_sum[:] = 0.0
+    for index in range(4):
+        wheels[index].brake_demand = brake_torques[index]
     for step in range(steps):
         if max(abs(state.roll), abs(state.pitch)) > 1.3:  # Over the outriggers: it lies there.
             state.v_east = state.v_north = state.v_up = state.p = state.q = state.r = 0.0
             state.outrigger = body.mass * -state.gravity_up
             break
-        state.steer = first_steer + (controls[0] - first_steer) * (step + 1) / steps
+        state.steer = first_steer + (steer - first_steer) * (step + 1) / steps
         tangent = math.tan(state.steer)
-        for index in range(4):
-            wheels[index].brake_demand = controls[2 + index]
-            if index < 2:  # Ackermann geometry.
-                inward = tangent * wheels[index].y / body.wheelbase
-                wheels[index].steer = math.atan2(tangent, 1 - inward)
+        for index in range(2):  # Ackermann geometry.
+            inward = min(tangent * wheels[index].y / body.wheelbase, 0.99)
+            wheels[index].steer_tangent = tangent / (1 - inward)
         substep(body, state, wheels, road, waves, body.tick / steps)
 
-    out[0], out[1], out[2] = state.east, state.north, state.up
-    out[3], out[4], out[5] = state.roll, state.pitch, state.yaw
-    out[6], out[7], out[8] = state.v_east, state.v_north, state.v_up
-    out[9], out[10], out[11], out[12] = state.p, state.q, state.r, state.yaw_rate
-    for axis in range(3):
-        out[13 + axis] = state.specific_sum[axis] / steps
-        out[16 + axis] = state.acceleration_sum[axis] / steps
     _, _, east, north = ground_at(road, waves[:0], wheels[0].row, state.east, state.north)
-    out[19] = state.outrigger
-    out[20] = math.atan(north * math.cos(state.yaw) - east * math.sin(state.yaw))
-    for index in range(4):
-        wheel = wheels[index]
-        out[21 + index], out[25 + index] = wheel.fz, wheel.fy
-        out[29 + index], out[33 + index] = wheel.spin, wheel.angle
+    specific, world = state.specific_sum, state.acceleration_sum
+    fl, fr, rl, rr = wheels[0], wheels[1], wheels[2], wheels[3]
+    return (
+        *(state.east, state.north, state.up, state.roll, state.pitch, state.yaw),
+        *(state.v_east, state.v_north, state.v_up, state.p, state.q, state.r, state.yaw_rate),
+        *(specific[0] / steps, specific[1] / steps, specific[2] / steps),
+        *(world[0] / steps, world[1] / steps, world[2] / steps),
+        state.outrigger,
+        math.atan(north * math.cos(state.yaw) - east * math.sin(state.yaw)),
+        (fl.fz, fr.fz, rl.fz, rr.fz),
+        (fl.fy, fr.fy, rl.fy, rr.fy),
+        (fl.spin, fr.spin, rl.spin, rr.spin),
+        (fl.angle, fr.angle, rl.angle, rr.angle),
+    )

@@ -9,4 +9,6 @@ F = TypeVar("F", bound=Callable[..., Any])
 
 
 def jit(function: F) -> F:
-    return cast(F, numba.njit(cache=True, error_model="numpy")(function))
+    """The function may not allocate: reference counting is off, because it is slow."""
+    options = {"cache": True, "error_model": "numpy", "forceinline": True, "_nrt": False}
+    return cast(F, numba.njit(**options)(function))

@@ -1,6 +1,7 @@
 """The simulated vehicle: sets up the equations from a vehicle file and steps them."""
 
 import math
+from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -10,7 +11,7 @@ from atv_core.path import Array
 from atv_core.units import GRAVITY
 from atv_core.vehicle import Vehicle
 from atv_sim import terrain
-from atv_sim.dynamics import advance
+from atv_sim.dynamics import PerWheel, advance
 from atv_sim.tyres import MODELS
 
 TICK_S = 0.01
@@ -36,7 +37,7 @@ _STATE = _record(
 )
 _WHEEL = _record(
     "x y side track static_load axle_half_load preload spring damper antiroll cornering"
-    " travel rate spin angle steer slip_x slip_y brake brake_demand abs_valve"
+    " travel rate spin angle steer_tangent slip_x slip_y brake brake_demand abs_valve"
     " fx fy fz body_fy body_fz ground_speed rolling_torque suspension net held firmness",
     ("row", "i8"),
 )
@@ -66,10 +67,10 @@ class Motion(NamedTuple):
     a_up: float
     outrigger_n: float
     bank: float  # Of the ground across the vehicle, without its roughness.
-    loads: list[float]
-    lateral: list[float]
-    spins: list[float]
-    angles: list[float]
+    loads: PerWheel
+    lateral: PerWheel
+    spins: PerWheel
+    angles: PerWheel
 
 
 class Plant:
@@ -79,8 +80,7 @@ class Plant:
         self.state = np.zeros(1, _STATE)
         self.road = road
         body = _body(vehicle, self.wheels, step_s)
-        self._controls, self._out = np.zeros(6), np.zeros(37)
-        self._arguments = (body, self.state, self.wheels, road, waves, self._controls, self._out)
+        self._advance = partial(advance, body, self.state, self.wheels, road, waves)
 
         start, state = road[0], self.state[0]
         grade = (road[1, terrain.HEIGHT] - start[terrain.HEIGHT]) / start[terrain.STEP]
@@ -93,10 +93,10 @@ class Plant:
             self.motion = self.step(0.0, 0.0, [vehicle.brake_front_nm] * 4)
 
     def step(self, steer_rad: float, opening: float, brakes_nm: list[float]) -> Motion:
-        self._controls[:] = (steer_rad, opening, *brakes_nm)
-        advance(*self._arguments)
-        out = self._out.tolist()
-        self.motion = Motion._make((*out[:21], out[21:25], out[25:29], out[29:33], out[33:]))
+        fl, fr, rl, rr = map(float, brakes_nm)  # Any other type would be compiled anew.
+        self.motion = Motion._make(
+            self._advance(float(steer_rad), float(opening), (fl, fr, rl, rr))
+        )
         return self.motion
 
     def tilt(self, angle_rad: float) -> None:

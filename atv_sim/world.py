@@ -18,7 +18,7 @@ from atv_sim.emulators.port import Port
 from atv_sim.emulators.qsb import QsbEmulator
 from atv_sim.emulators.roboteq import RoboteqEmulator, Servo
 from atv_sim.injection import Injection, parse_faults
-from atv_sim.plant import TICK_S, Plant
+from atv_sim.plant import TICK_S, Motion, Plant
 
 START_S = 1.0  # Of the simulated clock; ROS takes zero for "not yet known".
 DEFAULT_DATUM = Datum(latitude_deg=40.0, longitude_deg=-83.0, altitude_m=250.0)
@@ -55,6 +55,7 @@ class World:
             for wiring in hardware.brakes
         ]
         self._rig = Brakes(config.rig, vehicle)
+        self._levers = list(zip(self.brakes, self._rig.forces_n, strict=True))
         wired: dict[str, dict[int, Servo]] = {}
         servos = [self.steer, self.throttle, *self.brakes]
         for wiring, servo in zip(hardware.actuators.values(), servos, strict=True):
@@ -108,6 +109,8 @@ class World:
 
     def observe(self, run: Run) -> None:
         self._run = run
+        # The crew starts the engine only once the throttle has left its factory mid-stroke.
+        self._engine_on |= run.phase in (Phase.ARMED, Phase.RUNNING)
         if run.phase == Phase.RUNNING:
             self._started_s, self._running_s = min(self._started_s, run.t), run.t
         elif run.phase > Phase.RUNNING and self._running_s == math.inf:
@@ -116,7 +119,7 @@ class World:
     def step(self) -> list[Injection]:
         """Advance one tick. Returns the faults that have just been injected."""
         self._ticks += 1
-        self.time_s = round(START_S + self._ticks * TICK_S, 6)
+        self.time_s = round((START_S + self._ticks * TICK_S) * 1e6) / 1e6
         due = []
         while self._pending and self.time_s - self._started_s >= self._pending[0].at_s - 1e-6:
             due.append(self._pending.pop(0))
@@ -137,24 +140,27 @@ class World:
             controller.step()
         free = vehicle.throttle_free_m
         opening = clamp((self.throttle.position - free) / (vehicle.throttle_stroke_m - free), 0, 1)
-        # The crew starts the engine only once the throttle has left its factory mid-stroke.
-        self._engine_on |= self._run.phase == Phase.ARMED or self._run.phase == Phase.RUNNING
         opening *= self._engine_on
         torques = [0.0] * 4
-        for servo, forces in zip(self.brakes, self._rig.forces_n, strict=True):
-            if effort := self._rig.effort(servo.position) * vehicle.tyre_radius_m:
+        for servo, forces in self._levers:
+            if servo.position > vehicle.brake_free_m:
+                effort = self._rig.effort(servo.position) * vehicle.tyre_radius_m
                 torques = [torque + effort * f for torque, f in zip(torques, forces, strict=True)]
         steer = self.steer.position + vehicle.steering_offset_rad
         motion = self.plant.step(steer, opening, torques)
 
         self.oxts.step(motion, opening)
-        for encoder, angle in zip(self.encoders, motion.angles, strict=True):
-            encoder.step(angle, TICK_S)
+        for index, encoder in enumerate(self.encoders):
+            encoder.step(motion.angles[index], TICK_S)
         if self.suspension:
             unsprung_n = vehicle.unsprung_mass_kg * GRAVITY
             self.suspension.transmit(self.suspension.sense(self.plant.wheels, unsprung_n))
-        sin, cos, radius = math.sin(motion.yaw), math.cos(motion.yaw), vehicle.tyre_radius_m
-        self.truth = Truth._make(
+        self.truth = self._truth_of(motion, steer)
+
+    def _truth_of(self, motion: Motion, steer: float) -> Truth:
+        fl, fr, rl, rr = motion.spins
+        sin, cos, radius = math.sin(motion.yaw), math.cos(motion.yaw), self.vehicle.tyre_radius_m
+        return Truth._make(
             (
                 self.time_s,
                 motion.east,
@@ -170,7 +176,7 @@ class World:
                 steer,
                 *motion.loads,
                 *motion.lateral,
-                *[spin * radius for spin in motion.spins],
+                *(fl * radius, fr * radius, rl * radius, rr * radius),
                 motion.bank,
                 motion.outrigger_n,
                 self.throttle.position,

@@ -8,7 +8,7 @@ from atv_core.brakes import Brakes, load_rig
 from atv_core.faults import Fault
 from atv_core.samples import Command, Esc, Feedback, Ins, Phase, Run, Steering, Throttle
 from atv_core.vehicle import load_vehicle
-from atv_drivers.actuators import CommandGuard
+from atv_drivers.command_guard import CommandGuard
 from atv_rtd.arbiter import Arbiter, Inputs
 from atv_rtd.sequence import Sequence
 

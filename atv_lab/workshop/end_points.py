@@ -8,7 +8,7 @@ from atv_core.errors import InputError
 from atv_core.files import check
 from atv_core.hardware import Actuator, Hardware
 from atv_drivers import roboteq
-from atv_drivers.actuators import make_axes
+from atv_drivers.axis import make_axes
 from atv_drivers.links import Devices, problem_of
 from atv_lab.workshop.bench_link import Conversation
 

@@ -43,7 +43,9 @@ class OxtsEmulator(Port):
         )
         self._rates = np.zeros(3)
         self._wander = (0.0, 0.0, 0.0)
-        self._delayed: deque[ncom.Packet] = deque(maxlen=round(plant.ins_latency_s / TICK_S) + 1)
+        self._delayed: deque[tuple[float, ...]] = deque(
+            maxlen=round(plant.ins_latency_s / TICK_S) + 1
+        )
         self._ticks, self._crank = 0, 0.0
 
     def step(self, motion: Motion, opening: float) -> None:
@@ -51,7 +53,7 @@ class OxtsEmulator(Port):
         minutes, ms = divmod(self._ticks * 10, 60_000)
         if "ins-freeze" not in self.faults:
             self._delayed.append(self._measure(motion, opening))
-        packet = ncom.Packet._make((ms, *self._delayed[0][1:]))
+        packet = ncom.Packet._make((ms, *self._delayed[0]))
         if "ins-nan" in self.faults:
             packet = packet._replace(ay=math.nan)
         lost = "rtk-lost" in self.faults
@@ -68,7 +70,8 @@ class OxtsEmulator(Port):
         if "ins-dropout" not in self.faults:
             self.send(raw)
 
-    def _measure(self, motion: Motion, opening: float) -> ncom.Packet:
+    def _measure(self, motion: Motion, opening: float) -> tuple[float, ...]:
+        """A packet's fields after its time."""
         if self._off_cg:
             motion = self._at_the_unit(motion)
         e, n, h, roll, pitch, ve, vn, vu, fx, fy, fz, p, q, r = next(self._noise)
@@ -84,8 +87,7 @@ class OxtsEmulator(Port):
         sine, cosine = shake * math.sin(self._crank), shake * math.cos(self._crank)
         north += _JUMP_M * ("ins-jump" in self.faults)
         latitude, longitude = self._projection.to_geodetic(motion.east + east, motion.north + north)
-        return ncom.Packet(
-            0,
+        return (
             motion.force_x + fx + cosine,
             -(motion.force_y + fy + 0.7 * sine),
             -(motion.force_z + fz + 1.5 * sine),

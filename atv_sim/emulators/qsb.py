@@ -30,6 +30,7 @@ class QsbEmulator(Port):
         gap = b" " if style & 8 else b""
         fields = gap.join([b"%c", b"%02X", b"%08X"]) + (gap + b"%08X" if style & 4 else b"%.0a")
         self._format = fields + gap + b"!" + b"\r" * bool(style & 2) + b"\n" * bool(style & 1)
+        self._report = self._format.replace(b"%c", b"s").replace(b"%02X", b"%02X" % _COUNT)
 
     def step(self, angle_rad: float, dt: float) -> None:
         before, clock = self._angle, self._clock
@@ -37,9 +38,9 @@ class QsbEmulator(Port):
         self._angle = before if self.stuck else angle_rad
         while self._streaming and self._due <= self._clock:
             angle = before + (self._angle - before) * (self._due - clock) / (self._clock - clock)
-            count = int(angle * self._counts_per_rad // 1) % self._modulo
-            self.send(self._format % (b"s", _COUNT, count, self._due % 2**32))
-            self._due += max(self._registers[_INTERVAL], 1)
+            count = math.floor(angle * self._counts_per_rad) % self._modulo
+            self.send(self._report % (count, self._due % 2**32))
+            self._due += self._registers[_INTERVAL] or 1
 
     def obey(self, line: bytes) -> None:
         command = _COMMAND.fullmatch(line)
@@ -50,7 +51,7 @@ class QsbEmulator(Port):
             self._due = math.ceil(self._clock)
             if command[1] == b"S":
                 return
-            kind, value = b"r", int(self._angle * self._counts_per_rad // 1) % self._modulo
+            kind, value = b"r", math.floor(self._angle * self._counts_per_rad) % self._modulo
         elif command and register in self._registers:
             if command[1] == b"W":
                 self._registers[register] = int(command[3] or b"0", 16)

@@ -11,9 +11,15 @@ from atv_sim.plant import TICK_S
 
 
 @lru_cache(maxsize=4096)
-def _parse(command: bytes) -> tuple[bytes, tuple[int, ...]]:
-    name, *numbers = command.upper().split()
-    return name, tuple(map(int, numbers))
+def _parse(line: bytes) -> list[tuple[bytes, tuple[int, ...]]]:
+    commands = []
+    for command in line.upper().split(b"_"):
+        try:
+            name, *numbers = command.split()
+            commands.append((name, tuple(map(int, numbers))))
+        except ValueError:
+            commands.append((b"", ()))
+    return commands
 
 
 class Servo:
@@ -72,9 +78,9 @@ class RoboteqEmulator(Port):
     def obey(self, line: bytes) -> None:
         if not self.settings[b"ECHOF", 0]:
             self.send(line + b"\r")
-        for command in line.split(b"_"):
+        for name, numbers in _parse(line):
             try:
-                self.send(self._answer(*_parse(command)) + b"\r")
+                self.send(self._answer(name, numbers) + b"\r")
             except (ValueError, LookupError):
                 self.send(b"-\r")
 

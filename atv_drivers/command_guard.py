@@ -1,0 +1,50 @@
+"""The last check on a command, and the stop when the arbiter is gone."""
+
+import math
+
+from atv_core.faults import STALE_S, Fault
+from atv_core.samples import Command
+
+
+class CommandGuard:
+    """Passes the arbiter's commands, or else holds the safe state until a reset."""
+
+    def __init__(self, safe: list[float]) -> None:
+        self.fault = Fault.NONE
+        self._safe = safe
+        self._targets = safe
+        self._command: Command | None = None
+
+    def trip(self, fault: Fault) -> None:
+        if self.fault is Fault.NONE:
+            self.fault = fault
+
+    def accept(self, command: Command, now: float) -> bool:
+        """True if it brings a reset."""
+        if not math.isfinite(sum(command)):
+            self.trip(Fault.BAD_COMMAND)
+            return False
+        if self._command is None and command.running:
+            self.trip(Fault.RESTARTED)
+        elif self._command and self._command.running and now - self._command.t > 2 * STALE_S:
+            self.trip(Fault.ACTUATORS_SILENT)  # It was this node that hung.
+        reset = self._command is not None and command.reset_s not in (0, self._command.reset_s)
+        if reset and not command.running:
+            self.fault = Fault.NONE
+        self._command = command
+        return reset
+
+    def targets(self, now: float) -> list[float]:
+        command = self._command
+        if command is None:
+            return self._targets
+        fresh = now - command.t <= STALE_S
+        if not fresh and command.running:
+            self.trip(Fault.ARBITER_SILENT)
+        wanted = list(command[1 : 1 + len(self._safe)]) if fresh else self._targets
+        if self.fault is not Fault.NONE or not fresh:
+            # An intruder must not steer either.
+            steer = (self._targets if self.fault is Fault.SECOND_PUBLISHER else wanted)[0]
+            wanted = [steer, 0.0, *map(max, wanted[2:], self._safe[2:])]
+        self._targets = wanted
+        return wanted
