@@ -5,8 +5,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from atv_core.files import Settings, check, locate, read_config
+from atv_core.files import locate, read_config
 from atv_core.handling import Driveline
+from atv_core.settings import Settings, check
 from atv_core.units import GRAVITY, clamp
 from atv_core.vehicle import WHEELS, Vehicle
 

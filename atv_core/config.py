@@ -5,10 +5,11 @@ import json
 from atv_core import __version__
 from atv_core.brakes import Brakes, Rig
 from atv_core.errors import InputError
-from atv_core.files import FORMAT_VERSION, Settings, check, without_version
+from atv_core.files import FORMAT_VERSION, without_version
 from atv_core.geodesy import Datum
 from atv_core.hardware import Hardware
 from atv_core.scenario import Scenario
+from atv_core.settings import Settings, check
 from atv_core.vehicle import Vehicle
 
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import pymap3d
 from pydantic import Field
 
-from atv_core.files import Settings
+from atv_core.settings import Settings
 
 
 class Datum(Settings):

@@ -6,8 +6,9 @@ from typing import Annotated, Literal
 
 from pydantic import Field, model_validator
 
-from atv_core.files import NonNegative, Positive, Settings, check, locate, read_config
+from atv_core.files import locate, read_config
 from atv_core.geodesy import Datum
+from atv_core.settings import NonNegative, Positive, Settings, check
 
 Counts = Annotated[int, Field(ge=-1000, le=1000)]
 Triple = tuple[float, float, float]

@@ -1,139 +1,32 @@
-"""Samples as serialised standard ROS messages. The live graph and the bags use the same bytes."""
+"""Our samples as the standard ROS messages that other tools expect."""
 
 import struct
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import cache
-from typing import Any, Generic, NamedTuple, TypeVar
+from typing import Any
 
 import numpy as np
-from rosbags.typesys import Stores, get_typestore
-from rosbags.typesys.store import Typestore
-from transforms3d.euler import euler2quat
 
+from atv_core.cdr import (
+    CDR_HEADER,
+    STAMP,
+    Codec,
+    header,
+    join_time,
+    make,
+    point,
+    pose,
+    quaternion,
+    split_time,
+    standard,
+    time_of,
+    typestore,
+    vector,
+)
 from atv_core.geodesy import Datum
 from atv_core.path import Array
-from atv_core.samples import Ins, Raw, Report
+from atv_core.samples import RTK_FLOAT, RTK_INTEGER, Ins, Raw, Report
 
-T = TypeVar("T")
-R = TypeVar("R", bound=NamedTuple)
-_CDR_HEADER = b"\0\1\0\0"
-_STAMP = struct.Struct("<iI")
 _MAP_HEADER = bytes(8) + b"\4\0\0\0map\0"
 _POSE_IN_MAP = np.dtype([("header", "V16"), ("pose", "<f8", 7)])
-RTK_FLOAT, RTK_INTEGER = (5, 15, 23, 28), (6, 16, 24, 29)
-
-
-@cache
-def typestore() -> Typestore:
-    return get_typestore(Stores.ROS2_JAZZY)
-
-
-def make(kind: str, /, **fields: Any) -> Any:
-    """A message such as `geometry_msgs/Point`."""
-    return typestore().types[kind.replace("/", "/msg/")](**fields)
-
-
-def serialise(message: Any) -> bytes:
-    return bytes(typestore().serialize_cdr(message, message.__msgtype__))
-
-
-@dataclass(frozen=True)
-class Codec(Generic[T]):
-    type: str
-    encode: Callable[[T], bytes]
-    decode: Callable[[bytes], T]
-
-
-def _write_only(_: Any) -> Any:
-    raise TypeError("this topic is for other tools; our nodes do not read it")
-
-
-def standard(
-    kind: str, build: Callable[[T], Any], read: Callable[[Any], T] | None = None
-) -> Codec[T]:
-    full_name = kind.replace("/", "/msg/")
-
-    def decode(data: bytes) -> T:
-        return (read or _write_only)(typestore().deserialize_cdr(data, full_name))
-
-    return Codec(full_name, lambda sample: serialise(build(sample)), decode)
-
-
-def _split_time(t: float) -> tuple[int, int]:
-    # Whole microseconds survive the trip through a float unchanged.
-    seconds, microseconds = divmod(round(t * 1e6), 1_000_000)
-    return seconds, microseconds * 1000
-
-
-def _join_time(seconds: int, nanoseconds: int) -> float:
-    return (seconds * 1_000_000 + nanoseconds // 1000) / 1e6
-
-
-def stamp(t: float) -> Any:
-    seconds, nanoseconds = _split_time(t)
-    return make("builtin_interfaces/Time", sec=seconds, nanosec=nanoseconds)
-
-
-def time_of(time: Any) -> float:
-    return _join_time(time.sec, time.nanosec)
-
-
-def header(t: float, frame: str = "map") -> Any:
-    return make("std_msgs/Header", stamp=stamp(t), frame_id=frame)
-
-
-def vector(x: float, y: float, z: float) -> Any:
-    return make("geometry_msgs/Vector3", x=x, y=y, z=z)
-
-
-def point(x: float, y: float, z: float = 0.0) -> Any:
-    return make("geometry_msgs/Point", x=x, y=y, z=z)
-
-
-def quaternion(roll: float, pitch: float, yaw: float) -> Any:
-    w, x, y, z = euler2quat(roll, pitch, yaw).tolist()
-    return make("geometry_msgs/Quaternion", x=x, y=y, z=z, w=w)
-
-
-def pose(position: Any, orientation: Any) -> Any:
-    return make("geometry_msgs/Pose", position=position, orientation=orientation)
-
-
-def named_values(record: type[R]) -> Codec[R]:
-    """A record of floats as a JointState: `name` holds the fields and `position` the values."""
-    names = list(record._fields[1:])
-    values = struct.Struct(f"<{len(names)}d")
-    empty_arrays = bytes(8)
-
-    @cache
-    def fixed_part() -> bytes:
-        message = make(
-            "sensor_msgs/JointState",
-            header=header(0.0, ""),
-            name=names,
-            position=np.zeros(len(names)),
-            velocity=np.zeros(0),
-            effort=np.zeros(0),
-        )
-        return serialise(message)[12 : -values.size - len(empty_arrays)]
-
-    def encode(sample: R) -> bytes:
-        time = _STAMP.pack(*_split_time(sample[0]))
-        return _CDR_HEADER + time + fixed_part() + values.pack(*sample[1:]) + empty_arrays
-
-    def decode(data: bytes) -> R:
-        fixed = fixed_part()
-        if data.startswith(fixed, 12):
-            t = _join_time(*_STAMP.unpack_from(data, 4))
-            return record._make((t, *values.unpack_from(data, 12 + len(fixed))))
-        # From another release or another program: match by name.
-        message: Any = typestore().deserialize_cdr(data, "sensor_msgs/msg/JointState")
-        given = dict(zip(message.name, message.position.tolist(), strict=False))
-        fields = (given.get(name, record._field_defaults[name]) for name in names)
-        return record._make((time_of(message.header.stamp), *fields))
-
-    return Codec("sensor_msgs/msg/JointState", encode, decode)
 
 
 def _odometry(ins: Ins) -> Any:
@@ -234,7 +127,7 @@ def _encode_path(points: Array) -> bytes:
     half_yaw = np.arctan2(slope[:, 1], slope[:, 0]) / 2
     poses["header"], poses["pose"][:, :2] = _MAP_HEADER, points
     poses["pose"][:, 5], poses["pose"][:, 6] = np.sin(half_yaw), np.cos(half_yaw)
-    start = _CDR_HEADER + _MAP_HEADER + struct.pack("<I", len(points))
+    start = CDR_HEADER + _MAP_HEADER + struct.pack("<I", len(points))
     # The first pose alone needs padding after its header.
     return start + _MAP_HEADER + bytes(4) + poses.tobytes()[16:] if len(points) else start
 
@@ -304,14 +197,9 @@ TEXT: Codec[str] = standard(
 FLAG: Codec[bool] = standard(
     "std_msgs/Bool", lambda flag: make("std_msgs/Bool", data=flag), lambda m: m.data
 )
-EMPTY: Codec[None] = Codec("std_msgs/msg/Empty", lambda _: _CDR_HEADER + b"\0", lambda _: None)
+EMPTY: Codec[None] = Codec("std_msgs/msg/Empty", lambda _: CDR_HEADER + b"\0", lambda _: None)
 CLOCK: Codec[float] = Codec(
     "rosgraph_msgs/msg/Clock",
-    lambda t: _CDR_HEADER + _STAMP.pack(*_split_time(t)),
-    lambda data: _join_time(*_STAMP.unpack_from(data, 4)),
+    lambda t: CDR_HEADER + STAMP.pack(*split_time(t)),
+    lambda data: join_time(*STAMP.unpack_from(data, 4)),
 )
-
-
-def as_message(kind: str) -> Codec[Any]:
-    """For topics whose sample is the message itself."""
-    return standard(kind, lambda message: message, lambda message: message)

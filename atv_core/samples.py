@@ -10,6 +10,7 @@ from typing import NamedTuple
 from atv_core.brakes import Strokes
 
 NAN = math.nan
+RTK_FLOAT, RTK_INTEGER = (5, 15, 23, 28), (6, 16, 24, 29)  # NCOM's position modes.
 
 
 class Phase(IntEnum):

@@ -2,9 +2,9 @@
 
 from typing import Annotated, Literal, NamedTuple, get_args
 
-from pydantic import Field, model_validator
+from pydantic import BeforeValidator, Field, model_validator
 
-from atv_core.files import Fraction, NonNegative, Positive, Settings
+from atv_core.settings import Fraction, NonNegative, Positive, Settings
 
 EscMode = Literal[
     "off",
@@ -41,6 +41,8 @@ Slope = Annotated[float, Field(ge=-0.6, le=0.6)]
 Scale = Annotated[float, Field(ge=0.2, le=5)]
 Seconds = Annotated[float, Field(gt=0, le=3600)]
 Polygon = Annotated[list[tuple[float, float]], Field(min_length=3)]
+# One item needs no list, so that a dotted key such as `ground.grade_deg` can reach it.
+_ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, dict) else value)
 
 
 class Ground(Settings):
@@ -132,7 +134,7 @@ class Plant(Settings):
     cg_height_scale: Scale = 1.0
     tyre_stiffness_scale: Scale = 1.0
     extra_delay_s: Annotated[float, Field(ge=0, le=0.3)] = 0.0
-    loads: list[Load] = []
+    loads: Annotated[list[Load], _ONE_OR_MORE] = []
     noise_scale: Annotated[float, Field(ge=0, le=20)] = 1.0
     ins_latency_s: Annotated[float, Field(ge=0, le=0.2)] = 0.0
     imu_misalignment_rad: tuple[Slope, Slope, Slope] = (0.0, 0.0, 0.0)
@@ -157,7 +159,7 @@ class Scenario(Settings):
     path_topic: str | None = None
     steering: Programme | None = None
     surface: SurfaceName = "asphalt"
-    ground: list[Ground] = []
+    ground: Annotated[list[Ground], _ONE_OR_MORE] = []
     suspension_sensors: bool = False
     limits: Limits = Limits()
     tuning: Tuning = Tuning()

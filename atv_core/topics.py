@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, Generic, TypeVar
 
 from atv_core import messages, samples
-from atv_core.messages import Codec, as_message, named_values
+from atv_core.cdr import Codec, as_message, named_values
 
 NAMESPACE = "/atv"
 T = TypeVar("T")

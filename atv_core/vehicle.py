@@ -1,26 +1,13 @@
-"""The vehicle description, and where each of its numbers comes from."""
+"""The vehicle description."""
 
-from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, NamedTuple
 
 from pydantic import Field, model_validator
 
-from atv_core.errors import InputError
-from atv_core.files import (
-    Fraction,
-    NonNegative,
-    Positive,
-    Settings,
-    check,
-    locate,
-    merge,
-    read_chain,
-    write_config,
-)
-from atv_core.units import GRAVITY, MPH, si_key
+from atv_core.settings import Fraction, NonNegative, Positive, Settings, check
+from atv_core.units import GRAVITY, MPH
 
 WHEELS = ("fl", "fr", "rl", "rr")
-ORIGINS = ("published", "measured", "calibrated", "assumed")
 
 Size = Annotated[float, Field(ge=0.1, le=6)]
 Mass = Annotated[float, Field(ge=10, le=2000)]
@@ -28,6 +15,13 @@ Inertia = Annotated[float, Field(ge=5, le=1e5)]
 Spring = Annotated[float, Field(ge=1e3, le=1e7)]
 Delay = Annotated[float, Field(ge=0, le=0.5)]
 Stroke = Annotated[float, Field(ge=0.002, le=0.3)]
+
+
+class Axle(NamedTuple):
+    track_m: float
+    spring_npm: float
+    damper_nspm: float
+    antiroll_nmprad: float
 
 
 class Vehicle(Settings):
@@ -137,6 +131,23 @@ class Vehicle(Settings):
         return self
 
     @property
+    def axles(self) -> tuple[Axle, Axle]:
+        return (
+            Axle(
+                self.track_front_m,
+                self.spring_front_npm,
+                self.damper_front_nspm,
+                self.antiroll_front_nmprad,
+            ),
+            Axle(
+                self.track_rear_m,
+                self.spring_rear_npm,
+                self.damper_rear_nspm,
+                self.antiroll_rear_nmprad,
+            ),
+        )
+
+    @property
     def mass_kg(self) -> float:
         return sum(self.corner_masses_kg)
 
@@ -196,20 +207,7 @@ class Vehicle(Settings):
     def axle_roll(self) -> list[tuple[float, float]]:
         """Roll stiffness and damping of the front axle, then the rear."""
         axles = []
-        for track, spring, damper, bar in (
-            (
-                self.track_front_m,
-                self.spring_front_npm,
-                self.damper_front_nspm,
-                self.antiroll_front_nmprad,
-            ),
-            (
-                self.track_rear_m,
-                self.spring_rear_npm,
-                self.damper_rear_nspm,
-                self.antiroll_rear_nmprad,
-            ),
-        ):
+        for track, spring, damper, bar in self.axles:
             lever = track**2 / 2
             suspension, tyres = spring * lever + bar, self.tyre_vertical_npm * lever
             share = tyres / (suspension + tyres)
@@ -225,57 +223,3 @@ class Vehicle(Settings):
         return self.changed(
             **rounded, origins=self.origins | dict.fromkeys(values, f"calibrated: {to}")
         )
-
-
-def load_vehicle(name: str, folder: Path = Path()) -> Vehicle:
-    """A shipped vehicle (`A` to `N`, `kth`, `prowler`) or a file."""
-    file = locate("vehicles", name, folder)
-    values: dict[str, Any] = {}
-    origins: dict[str, str] = {}
-    for source, data in read_chain("vehicles", file):
-        parent = values.get("name")
-        origins = dict.fromkeys(origins, f"assumed: as on {parent}")
-        own: dict[str, Any] = {"name": str(data.pop("name", source.stem))}
-        for origin, section in data.items():
-            if origin not in ORIGINS or not isinstance(section, dict | None):
-                raise InputError(
-                    f"{source}: unknown key {origin}: parameters go under {', '.join(ORIGINS)}"
-                )
-            for key, value in (section or {}).items():
-                if key in own:
-                    raise InputError(f"{source}: {key} is given twice")
-                note = origin
-                if isinstance(value, dict) and "value" in value and set(value) <= {"value", "to"}:
-                    note += f": {value['to']}" if "to" in value else ""
-                    value = value["value"]
-                own[key], origins[si_key(key)[0]] = value, note
-        values = merge(values, own)
-    return check(Vehicle, _with_inertias(values) | {"origins": origins}, file)
-
-
-def _with_inertias(values: dict[str, Any]) -> dict[str, Any]:
-    """Fill in inertias that were not measured: m·a·b in yaw and pitch, as Hill does."""
-    given = {si_key(key)[0] for key in values}
-    names = ("roll_inertia_kgm2", "pitch_inertia_kgm2", "yaw_inertia_kgm2")
-    missing = [name for name in names if name not in given]
-    placeholders = values | dict.fromkeys(missing, 100.0)
-    try:
-        vehicle = check(Vehicle, placeholders, "")
-    except InputError:
-        return placeholders  # The caller's check names the real problem.
-    about_axles = vehicle.mass_kg * vehicle.cg_to_front_m * vehicle.cg_to_rear_m
-    about_track = vehicle.mass_kg * (vehicle.track_m / 2) ** 2
-    estimates = dict(zip(names, (about_track, about_axles, about_axles), strict=True))
-    return values | {name: estimates[name] for name in missing}
-
-
-def save_vehicle(file: Path, vehicle: Vehicle, force: bool = False) -> None:
-    """Whole and in SI units, each parameter under its origin."""
-    sections: dict[str, dict[str, Any]] = {origin: {} for origin in ORIGINS}
-    for key, value in vehicle.model_dump(mode="json", exclude={"name", "origins"}).items():
-        origin, _, note = vehicle.origins.get(key, "assumed").partition(": ")
-        if value is not None:
-            sections[origin][key] = (
-                {"value": value, "to": note} if origin == "calibrated" else value
-            )
-    write_config(file, {"name": vehicle.name, **{k: v for k, v in sections.items() if v}}, force)

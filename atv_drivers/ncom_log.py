@@ -55,17 +55,20 @@ def _gps_time(packets: NDArray[np.uint8], after_header: bool) -> NDArray[np.floa
     return np.where(source >= 0, seconds, np.nan)
 
 
-def decode_log(data: bytes, source: object = "the log") -> Columns:
-    """Each locked packet, in the vendor's columns and units."""
-    offsets, packets = find_packets(data)
+def require_lock(packets: NDArray[np.uint8], source: object) -> None:
     if not len(packets):
         raise InputError(f"{source}: holds no NCOM packets")
-    status = packets[:, 21]
-    locked = status == ncom.LOCKED
-    if not locked.any():
+    if ncom.LOCKED not in (status := packets[:, 21]):
         seen = ", ".join(map(str, np.unique(status)))
         raise InputError(f"{source}: the unit never locked (status 4); it reported status {seen}")
 
+
+def decode_log(data: bytes, source: object = "the log") -> Columns:
+    """Each locked packet, in the vendor's columns and units."""
+    offsets, packets = find_packets(data)
+    require_lock(packets, source)
+    status = packets[:, 21]
+    locked = status == ncom.LOCKED
     timed = (status >= 2) & (status <= ncom.LOCKED)
     has_channel = timed | (status == 1) | (status == ncom.STATUS_ONLY)
     mode_source = _last_true(has_channel & (packets[:, 62] == 0) & (packets[:, 68] < 128))

@@ -17,7 +17,8 @@ from atv_core.hardware import Suspension
 from atv_core.samples import Level, Raw, TyreForces
 from atv_core.text import decode_text, read_bytes
 from atv_drivers.links import CanFrame, Devices, problem_of
-from atv_drivers.tyre_forces import CHANNELS, ForceEstimator, SurfaceDetector
+from atv_drivers.surface import SurfaceDetector
+from atv_drivers.tyre_forces import CHANNELS, ForceEstimator
 
 RAW_LINK = "suspension/in"
 

@@ -1,10 +1,10 @@
-"""Tyre forces from suspension deflection and link strain, after Hill, and what they reveal."""
+"""Tyre forces from suspension deflection and link strain, after Hill."""
 
 import math
 
 from atv_core.filters import Persistence, Smoother
 from atv_core.hardware import Corner, StrainGauge, Suspension
-from atv_core.samples import Ins, TyreForces
+from atv_core.samples import TyreForces
 from atv_core.units import GRAVITY
 from atv_core.vehicle import WHEELS, Vehicle
 
@@ -26,8 +26,7 @@ def counts_per_newton(gauge: StrainGauge, full_scale_counts: int) -> float:
 
 
 def nominal_force_per_count(corner: Corner, vehicle: Vehicle, index: int) -> float:
-    spring = vehicle.spring_front_npm if index < 2 else vehicle.spring_rear_npm
-    return spring * corner.travel_per_count_m
+    return vehicle.axles[index // 2].spring_npm * corner.travel_per_count_m
 
 
 class ForceEstimator:
@@ -45,22 +44,7 @@ class ForceEstimator:
         usable = self._check(t, counts)
         vehicle = self._vehicle
         vertical, lateral = [0.0] * 4, [0.0] * 4
-        for axle, (spring, damper, bar, track) in enumerate(
-            (
-                (
-                    vehicle.spring_front_npm,
-                    vehicle.damper_front_nspm,
-                    vehicle.antiroll_front_nmprad,
-                    vehicle.track_front_m,
-                ),
-                (
-                    vehicle.spring_rear_npm,
-                    vehicle.damper_rear_nspm,
-                    vehicle.antiroll_rear_nmprad,
-                    vehicle.track_rear_m,
-                ),
-            )
-        ):
+        for axle, (track, spring, damper, bar) in enumerate(vehicle.axles):
             left, right = 2 * axle, 2 * axle + 1
             for index in (left, right):
                 corner = self._settings.corners[index]
@@ -132,46 +116,3 @@ class ForceEstimator:
                 0.0,
             )
         )
-
-
-class SurfaceDetector:
-    """Flags a change in the lateral force that the tyres give for their slip angles."""
-
-    _CHANGE = 0.22
-    _MIN_FORCE_SHARE = 0.03  # Of the weight; below it the ratio is noise.
-
-    def __init__(self, vehicle: Vehicle) -> None:
-        self._vehicle = vehicle
-        self._expected = Smoother(2.0)
-        self._measured = Smoother(2.0)
-        self._recent = [0.0, 0.0]
-        self._usual = [0.0, 0.0]
-        self._learnt_s = 0.0
-        self._flag_until_s = self._last_t = -math.inf
-        self._differs = Persistence(0.15)
-
-    def step(self, forces: TyreForces, ins: Ins, steer_rad: float) -> bool:
-        t, vehicle = forces.t, self._vehicle
-        dt, self._last_t = min(max(t - self._last_t, 0.0), 0.05), t
-        measured = forces.fy_fl_n + forces.fy_fr_n
-        if ins.speed_mps < 2 or not math.isfinite(measured + steer_rad + ins.speed_mps):
-            return t < self._flag_until_s
-        drift = ins.left_speed_mps + vehicle.cg_to_front_m * ins.yaw_rate_radps
-        drift += vehicle.cg_height_m * ins.roll_rate_radps
-        slip = steer_rad - math.atan2(drift, ins.speed_mps)
-        # A brush tyre on a good surface, so that turning harder is not taken for a change.
-        grip = GRAVITY * sum(vehicle.corner_masses_kg[:2])
-        use = min(abs(2 * vehicle.cornering_front_nprad * slip) / (3 * grip), 1.0)
-        expected = self._expected.step(math.copysign(grip * (1 - (1 - use) ** 3), slip), dt)
-        measured = self._measured.step(measured, dt)
-        if abs(expected) < self._MIN_FORCE_SHARE * vehicle.weight_n:
-            return t < self._flag_until_s
-        for sums, memory_s in ((self._recent, 0.4), (self._usual, 8.0)):
-            sums[0] += (abs(measured) - sums[0]) * dt / memory_s
-            sums[1] += (abs(expected) - sums[1]) * dt / memory_s
-        self._learnt_s += dt
-        ratio = self._recent[0] * self._usual[1] / max(self._recent[1] * self._usual[0], 1e-9)
-        changed = self._learnt_s > 2 and not 1 - self._CHANGE < ratio < 1 / (1 - self._CHANGE)
-        if self._differs.step(changed, t):
-            self._flag_until_s, self._learnt_s, self._usual = t + 1.0, 0.0, [0.0, 0.0]
-        return t < self._flag_until_s

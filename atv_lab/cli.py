@@ -83,7 +83,7 @@ def _add_runs(group: Any) -> None:
     demo = _command(
         group,
         "demo",
-        "live:demo",
+        "demo:run",
         "drive the single turn without and with ESC",
         "demo --out runs/demo",
     )
@@ -123,7 +123,7 @@ def _add_analysis(group: Any) -> None:
     report.add_argument("--picture", type=Path, metavar="FILE", help="also save an overview image")
 
     replay = _command(
-        group, "replay", "report:replay", "run a recording through the estimators and ESC again",
+        group, "replay", "replay:run", "run a recording through the estimators and ESC again",
         "replay runs/first --set tuning.threshold_g=0.3 --out runs/what-if",
     )  # fmt: skip
     replay.add_argument("source", type=Path, help="a run folder, bag or NCOM log")
@@ -137,7 +137,7 @@ def _add_analysis(group: Any) -> None:
     ncom.add_argument("file", type=Path)
 
     identify = _command(
-        group, "identify", "vehicle:identify", "fit a vehicle file to recorded drives",
+        group, "identify", "identify:run", "fit a vehicle file to recorded drives",
         "identify runs/steering runs/coasting --out mine.yaml",
     )  # fmt: skip
     identify.add_argument("sources", nargs="+", type=Path, help="run folders, bags or NCOM logs")
@@ -145,7 +145,7 @@ def _add_analysis(group: Any) -> None:
     identify.options(("vehicle",))
 
     fit = _command(
-        group, "fit", "vehicle:fit", "fit tyre compliance to a vehicle's measured thresholds",
+        group, "fit", "fit:run", "fit tyre compliance to a vehicle's measured thresholds",
         "fit mine.yaml --out mine-fitted.yaml",
     )  # fmt: skip
     fit.add_argument("vehicle", help=RUN_OPTIONS["vehicle"][1])
@@ -209,7 +209,7 @@ def _add_crew(group: Any) -> None:
     )
 
     doctor = _command(
-        group, "doctor", "workshop:doctor", "check every device without moving anything",
+        group, "doctor", "doctor:run", "check every device without moving anything",
         "doctor --hardware atv.yaml",
     )  # fmt: skip
     doctor.hardware(required=True)
@@ -220,17 +220,17 @@ def _add_crew(group: Any) -> None:
     )  # fmt: skip
     actions = calibrate.add_subparsers(required=True, metavar="WHAT")
     actuators = _command(
-        actions, "actuators", "workshop:actuators", "zero and end points; asks before any motion",
+        actions, "actuators", "calibrate:actuators", "zero and end points; asks before any motion",
         "calibrate actuators --hardware atv.yaml --vehicle G --out new.yaml",
     )  # fmt: skip
     actuators.options(("vehicle", "rig", "surface"))
     drive = _command(
-        actions, "drive", "workshop:drive", "steering offset and rolling radii, from a run",
+        actions, "drive", "calibrate:drive", "steering offset and rolling radii, from a run",
         "calibrate drive runs/straight --hardware atv.yaml --out new.yaml",
     )  # fmt: skip
     drive.add_argument("source", type=Path, help="a run with a steady straight")
     gauges = _command(
-        actions, "gauges", "workshop:gauges", "zero and gain of the suspension channels",
+        actions, "gauges", "calibrate:gauges", "zero and gain of the suspension channels",
         "calibrate gauges runs/jacks runs/ground --hardware atv.yaml --out new.yaml",
     )  # fmt: skip
     gauges.add_argument("hanging", type=Path, help="a recording on jack stands")

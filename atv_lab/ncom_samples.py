@@ -7,14 +7,14 @@ from atv_core import topics
 from atv_core.hardware import Oxts
 from atv_core.local_bus import Message
 from atv_drivers.navigation import Navigation
-from atv_drivers.ncom_log import decode_log, read_log
+from atv_drivers.ncom_log import find_packets, read_log, require_lock
 
 _BLOCK_BYTES = 720
 
 
 def ncom_messages(file: Path, settings: Oxts) -> Iterator[Message]:
     data = read_log(file)
-    decode_log(data, file)  # For its errors.
+    require_lock(find_packets(data)[1], file)
     navigation = Navigation(settings, None)
     elapsed_ms, last_ms = 0, None
     for start in range(0, len(data), _BLOCK_BYTES):

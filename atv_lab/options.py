@@ -1,6 +1,6 @@
 """The options that choose a run, on the command line and in the launch files."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from typing import Any
 
 from atv_core.errors import InputError
@@ -35,16 +35,20 @@ _KEYS = {
 }
 
 
-def nested(key: str, value: Any) -> dict[str, Any]:
-    """`tuning.threshold_g` -> `{"tuning": {"threshold_g": value}}`."""
-    for part in reversed(key.split(".")):
-        value = {part: value}
-    return dict(value)
+def as_changes(settings: Iterable[tuple[str, Any]]) -> dict[str, Any]:
+    """`("tuning.threshold_g", value)` -> `{"tuning": {"threshold_g": value}}`."""
+    from atv_core.settings import merge  # Not needed for --help, which should be quick.
+
+    changes: dict[str, Any] = {}
+    for key, value in settings:
+        for part in reversed(key.split(".")):
+            value = {part: value}
+        changes = merge(changes, value)
+    return changes
 
 
 def scenario_changes(options: Mapping[str, Any]) -> dict[str, Any]:
     """What the given options change in the scenario. Empty ones change nothing."""
-    from atv_core.files import merge  # Not needed for --help, which should be quick.
     from atv_core.text import parse_yaml
 
     settings: list[tuple[str, Any]] = []
@@ -59,7 +63,4 @@ def scenario_changes(options: Mapping[str, Any]) -> dict[str, Any]:
         if not key or not text:
             raise InputError(f"--set {setting}: write KEY=VALUE, such as tuning.threshold_g=0.3")
         settings.append((key, next(iter(parse_yaml(text, f"--set {key}")), None)))
-    changes: dict[str, Any] = {}
-    for key, value in settings:
-        changes = merge(changes, nested(key, value))
-    return changes
+    return as_changes(settings)

@@ -11,11 +11,11 @@ from atv_core import topics
 from atv_core.brakes import load_rig
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
-from atv_core.files import check, merge
 from atv_core.local_bus import LocalGraph, Message
-from atv_core.samples import Esc
+from atv_core.samples import Esc, Ins
 from atv_core.scenario import Scenario
-from atv_core.vehicle import load_vehicle
+from atv_core.settings import check, merge
+from atv_core.vehicle_file import load_vehicle
 from atv_esc.node import EscNode
 from atv_lab.bags.reader import Bag, is_bag
 from atv_lab.ncom_samples import ncom_messages
@@ -75,9 +75,9 @@ def _from_ncom(source: Path, changes: dict[str, Any]) -> Recording:
     config = resolve("follow", {"description": "an NCOM log"}, needs_path=False)
     config = with_changes(config, changes).model_copy(update={"plant": None, "name": source.stem})
     recording = Recording(ncom_messages(source, config.hardware.oxts), str(source), config)
-    recording.replace_table(
-        topics.ESC, _decide(ncom_messages(source, config.hardware.oxts), config)
-    )
+    rows = np.column_stack(list(recording.table(topics.INS).values()))
+    messages = ((float(row[0]), topics.INS, Ins._make(row.tolist())) for row in rows)
+    recording.replace_table(topics.ESC, _decide(messages, config))
     recording.warnings += [
         NO_STEERING,
         f"An NCOM log names no vehicle: the estimates are those of vehicle {config.vehicle.name}.",

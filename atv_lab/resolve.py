@@ -1,55 +1,21 @@
 """From a scenario and the user's options to the configuration of a run."""
 
-from pathlib import Path
-from typing import Any
-
-import numpy as np
-
 from atv_core.brakes import Brakes, load_rig
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
-from atv_core.files import check, locate, merge, read_chain, shipped
 from atv_core.geodesy import Datum
 from atv_core.hardware import Hardware, Suspension
-from atv_core.path import Array, Course, resample
 from atv_core.scenario import Scenario
-from atv_core.vehicle import Vehicle, load_vehicle
+from atv_core.vehicle import Vehicle
+from atv_core.vehicle_file import load_vehicle
 from atv_esc.supervisor import EscSupervisor
-from atv_lab.paths.loader import load_path
+from atv_lab.course import lay_course
+from atv_lab.scenario_file import Changes, load_scenario
 from atv_rtd.programme import amplitude_rad
-from atv_rtd.speed import run_up_m
-from atv_rtd.stopping import EndOfRun
 from atv_sim.injection import parse_faults
 from atv_sim.variation import as_simulated
 from atv_sim.wiring import emulated_hardware
 from atv_sim.world import DEFAULT_DATUM
-
-Changes = dict[str, Any]
-
-
-def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scenario]:
-    file = locate("scenarios", name)
-    data: Changes = {}
-    for source, own in read_chain("scenarios", file):
-        own = {key: anchored(key, value, source.parent) for key, value in own.items()}
-        data = merge(data, own)
-    scenario = check(Scenario, data, file)
-    if changes:
-        scenario = check(Scenario, merge(data, changes), "the options")
-    return file.stem, scenario
-
-
-def anchored(key: str, value: Any, folder: Path) -> Any:
-    """Files that a file names are found from that file's own folder."""
-    if key == "plant" and isinstance(value, dict):
-        return {inner: anchored(inner, item, folder) for inner, item in value.items()}
-    kind = key.rpartition(".")[2]
-    if kind not in ("vehicle", "path", "rig", "scenario") or not isinstance(value, str):
-        return value
-    if value.lower() in map(str.lower, shipped(f"{kind}s")):
-        return value
-    file = folder / Path(value).expanduser()
-    return str(file.absolute()) if "." in value or file.exists() else value
 
 
 def resolve(
@@ -74,7 +40,7 @@ def resolve(
             sensors = _calibrated_sensors(scenario, vehicle, plant)
             hardware = hardware.model_copy(update={"suspension": sensors})
 
-    points, start_m, path_datum, notes = _lay_course(scenario, vehicle, brakes)
+    points, start_m, path_datum, notes = lay_course(scenario, vehicle, brakes)
     if points is None and needs_path:
         raise InputError(f"scenario {name} has no path: give one with --path FILE")
     datum = path_datum or hardware.datum or (DEFAULT_DATUM if plant else None)
@@ -114,43 +80,6 @@ def _check_combination(
         and amplitude_rad(scenario.steering, scenario, vehicle) > vehicle.steering_lock_rad
     ):
         raise InputError(f"the steering amplitude passes the lock of vehicle {vehicle.name}")
-
-
-def _lay_course(
-    scenario: Scenario, vehicle: Vehicle, brakes: Brakes
-) -> tuple[Array | None, float, Datum | None, list[str]]:
-    """The points, where along them the manoeuvre starts, their datum, and warnings."""
-    entry_speed = min(scenario.ramp_from_mps or scenario.speed_mps, scenario.speed_mps)
-    run_up = float(np.ceil(run_up_m(entry_speed, vehicle)))
-    if scenario.steering:
-        # Long enough to carry any changes of ground.
-        beyond = max([10.0, *((g.at_m or 0.0) + g.blend_m + 1 for g in scenario.ground)])
-        return resample(np.array([[0.0, 0.0], [run_up + beyond, 0.0]])), run_up, None, []
-    if scenario.path is None:
-        return None, 0.0, None, []
-    file = locate("paths", scenario.path)
-    path = load_path(file, scenario.path_units, scenario.path_topic, scenario.smooth_m)
-    if reason := path.refusal(vehicle):
-        raise InputError(f"{file}: {reason}")
-    course, datum = path.smoothed.course, path.points.datum
-    if path.points.laid_out and not datum:
-        run_out = EndOfRun(vehicle, brakes, scenario.friction).distance_m(scenario.speed_mps + 0.5)
-        course = _between_straights(
-            Course(course.points * (1, scenario.turn_sign)), run_up, run_out + 1
-        )
-        path = path._replace(smoothed=path.smoothed._replace(course=course))
-    else:
-        run_up = 0.0
-    return course.points, run_up, datum, path.warnings(vehicle, scenario.speed_mps)
-
-
-def _between_straights(course: Course, run_up_m: float, run_out_m: float) -> Course:
-    """A laid-out manoeuvre gets a run-up before it, and room to stop after it."""
-    last, heading = course.points[-1], course.heading[-1]
-    end = last + run_out_m * np.array([np.cos(heading), np.sin(heading)])
-    before = resample(np.array([[-run_up_m, 0.0], [0.0, 0.0]]))[:-1]
-    after = resample(np.array([last, end]))[1:]
-    return Course(np.vstack([before, course.points, after]) + (run_up_m, 0.0))
 
 
 def _with_fence_in_metres(scenario: Scenario, datum: Datum | None) -> Scenario:

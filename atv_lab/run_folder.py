@@ -1,17 +1,14 @@
 """The folder that a run writes."""
 
-import csv
-import json
 import shutil
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from atv_core.config import RunConfig
 from atv_core.errors import InputError
-from atv_lab.recording import Recording, Table
 from atv_lab.report.run_table import RunTable
+from atv_lab.tables import write_columns, write_json
 
 Summary = dict[str, Any]
 RUN_FILES = ("bag", "run.csv", "path.csv", "summary.json", "report.html")
@@ -35,30 +32,6 @@ def claim(folder: Path, force: bool, names: tuple[str, ...] = RUN_FILES) -> None
         raise InputError(f"{folder}: {error.strerror}") from None
 
 
-def write_columns(file: Path, columns: Table, digits: int = 9) -> None:
-    """An empty cell means that there is no value."""
-    row_format = ",".join([f"%.{digits}g"] * len(columns)) + "\n"
-    with file.open("w") as stream:
-        stream.write(",".join(columns) + "\n")
-        for row in np.column_stack(list(columns.values())):
-            stream.write((row_format % tuple(row.tolist())).replace("nan", ""))
-
-
-def write_rows(file: Path, rows: list[dict[str, Any]]) -> None:
-    def as_text(cell: Any) -> Any:
-        # A spreadsheet would run it as a formula.
-        risky = isinstance(cell, str) and cell.startswith(("=", "+", "-", "@", "\t", "\r"))
-        return f"'{cell}" if risky else cell
-
-    with file.open("w", newline="", encoding="utf-8") as stream:
-        writer = csv.writer(stream)
-        writer.writerows([list(rows[0]), *([as_text(c) for c in row.values()] for row in rows)])
-
-
-def write_json(file: Path, data: Any) -> None:
-    file.write_text(json.dumps(data, indent=2, allow_nan=False) + "\n")
-
-
 def write_tables(run: RunTable, folder: Path, extra: Summary | None = None) -> Summary:
     summary = run.summary() | (extra or {})
     points = run.course.points if run.course else np.zeros((0, 2))
@@ -75,19 +48,6 @@ def write_results(run: RunTable, folder: Path, extra: Summary | None = None) -> 
     summary = write_tables(run, folder, extra)
     write_report([run], folder / "report.html")
     return summary
-
-
-def simulate_into(config: RunConfig, folder: Path, force: bool) -> RunTable:
-    """Run in lockstep and write the bag."""
-    from atv_lab.bags.writer import write_bag
-    from atv_sim.lockstep import Lockstep
-
-    if not force:
-        claim(folder, force)
-    log = Lockstep(config).run()
-    claim(folder, force)  # Only now: a run that fails must not cost the one it was to replace.
-    write_bag(folder / "bag", log)
-    return RunTable(Recording(log, str(folder), config))
 
 
 def describe(summary: dict[str, Any]) -> str:

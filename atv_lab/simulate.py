@@ -1,13 +1,26 @@
-"""A lockstep run, in memory."""
+"""A lockstep run, in memory or into a folder."""
 
 from collections.abc import Callable
+from pathlib import Path
 
 from atv_core.config import RunConfig
+from atv_lab.bags.writer import write_bag
 from atv_lab.recording import Recording
 from atv_lab.report.run_table import RunTable
+from atv_lab.run_folder import claim
 from atv_sim.lockstep import Lockstep
 from atv_sim.world import World
 
 
 def simulate(config: RunConfig, until: Callable[[World], bool] | None = None) -> RunTable:
     return RunTable(Recording(Lockstep(config).run(until), config.name, config))
+
+
+def simulate_into(config: RunConfig, folder: Path, force: bool) -> RunTable:
+    """Run in lockstep and write the bag."""
+    if not force:
+        claim(folder, force)
+    log = Lockstep(config).run()
+    claim(folder, force)  # Only now: a run that fails must not cost the one it was to replace.
+    write_bag(folder / "bag", log)
+    return RunTable(Recording(log, str(folder), config))

@@ -5,8 +5,7 @@ import math
 from atv_core.faults import Fault
 from atv_core.filters import Persistence
 from atv_core.hardware import Oxts
-from atv_core.messages import RTK_INTEGER
-from atv_core.samples import Ins
+from atv_core.samples import RTK_INTEGER, Ins
 from atv_core.units import wrap_angle
 
 _JUMP_M, _JUMP_RAD, _JUMP_MPS = 0.3, 0.1, 1.5

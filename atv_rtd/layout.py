@@ -6,8 +6,8 @@ from typing import Annotated
 import numpy as np
 from pydantic import Field, model_validator
 
-from atv_core.files import Settings
 from atv_core.path import Array, resample
+from atv_core.settings import Settings
 
 Length = Annotated[float, Field(gt=0, le=20_000)]
 _STEP_M = 0.02

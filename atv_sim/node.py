@@ -67,9 +67,8 @@ class SimNode:
             self._bus.event(
                 Level.OK, f"the simulated vehicle ends at {abs(world.truth.speed_mps):.1f} m/s"
             )
-            self._publish_under_way(
-                False
-            )  # The run manager may be dead, and the others wait for it.
+            # The run manager may be dead, and the others wait for it.
+            self._publish_under_way(False)
             self._bus.close()
         return world.time_s
 

@@ -7,7 +7,7 @@ from hypothesis import strategies as st
 from atv_core.brakes import Brakes, load_rig
 from atv_core.faults import Fault
 from atv_core.samples import Command, Esc, Feedback, Ins, Phase, Run, Steering, Throttle
-from atv_core.vehicle import load_vehicle
+from atv_core.vehicle_file import load_vehicle
 from atv_drivers.command_guard import CommandGuard
 from atv_rtd.arbiter import Arbiter, Inputs
 from atv_rtd.sequence import Sequence

@@ -14,7 +14,7 @@ from atv_core.samples import Esc, Ins
 from atv_drivers.ncom_log import decode_log
 from atv_lab.bags.reader import Bag
 from atv_lab.recording import read_samples
-from atv_lab.run_folder import write_rows
+from atv_lab.tables import write_rows
 
 
 def test_independent_readers_open_our_bag(recorded):

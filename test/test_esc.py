@@ -10,7 +10,7 @@ from atv_core.errors import InputError
 from atv_core.hardware import Oxts
 from atv_core.samples import Feedback, Ins
 from atv_core.scenario import Tuning
-from atv_core.vehicle import load_vehicle
+from atv_core.vehicle_file import load_vehicle
 from atv_esc.bank import AttitudeFilter
 from atv_esc.kth import KthBraking
 from atv_esc.supervisor import EscSupervisor, Sensors

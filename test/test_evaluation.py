@@ -4,9 +4,9 @@ import pytest
 from helpers import drive, process, read_summary, wait_until
 
 from atv_core import topics
-from atv_lab.commands.sweep import highest_safe_speed, pass_rate
 from atv_lab.report.run_table import RunTable
 from atv_lab.studies.evaluation import judge, measure
+from atv_lab.sweep.results import highest_safe_speed, pass_rate
 
 SWEEP = """
 scenario: quadrant

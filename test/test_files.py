@@ -5,10 +5,10 @@ from atv_core.files import shipped
 from atv_core.hardware import load_hardware
 from atv_core.text import parse_yaml
 from atv_core.units import parse_speed
-from atv_core.vehicle import load_vehicle, save_vehicle
+from atv_core.vehicle_file import load_vehicle, save_vehicle
 from atv_lab.cli import build_parser
 from atv_lab.resolve import resolve
-from atv_lab.studies.sweep import load_sweep
+from atv_lab.sweep.cases import load_sweep
 
 
 @pytest.mark.parametrize(("text", "speed"), [("16mph", 7.15264), ("36 km/h", 10), ("7.8", 7.8)])

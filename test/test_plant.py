@@ -7,7 +7,7 @@ from scipy.signal import find_peaks
 
 from atv_core.scenario import Load
 from atv_core.units import GRAVITY
-from atv_core.vehicle import load_vehicle
+from atv_core.vehicle_file import load_vehicle
 from atv_lab.studies.tilt_table import tilt_table
 from atv_lab.validation import kth, sea
 from atv_sim.tyres import MODELS, combined_force

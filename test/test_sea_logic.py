@@ -3,7 +3,7 @@ import pytest
 
 from atv_core.brakes import Brakes, load_rig
 from atv_core.scenario import Tuning
-from atv_core.vehicle import load_vehicle
+from atv_core.vehicle_file import load_vehicle
 from atv_esc.sea import SeaEsc
 
 G, N = load_vehicle("G"), load_vehicle("N")

@@ -3,7 +3,8 @@ import pytest
 from helpers import drive, read_columns, real_input, rms
 
 from atv_core.hardware import Suspension
-from atv_core.vehicle import WHEELS, load_vehicle, save_vehicle
+from atv_core.vehicle import WHEELS
+from atv_core.vehicle_file import load_vehicle, save_vehicle
 from atv_drivers.tyre_forces import counts_per_newton
 from atv_lab.identify.model import identify
 from atv_lab.workshop.gauges import calibrate_gauges

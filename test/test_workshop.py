@@ -3,7 +3,7 @@ from helpers import drive, on_the_bench
 
 from atv_core.files import write_config
 from atv_core.hardware import load_hardware
-from atv_core.vehicle import load_vehicle, save_vehicle
+from atv_core.vehicle_file import load_vehicle, save_vehicle
 from atv_lab.resolve import resolve
 from atv_lab.workshop.drive import calibrate_from_drive
 from atv_sim.wiring import rewired

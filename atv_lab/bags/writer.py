@@ -9,8 +9,8 @@ import yaml
 from mcap.writer import Writer
 
 from atv_core import __version__
+from atv_core.cdr import typestore
 from atv_core.local_bus import Message
-from atv_core.messages import typestore
 from atv_core.topics import Topic
 
 _SPLIT_NS = 300 * 10**9  # A file's index stays in memory until the file is closed.

@@ -9,14 +9,16 @@ from typing import Any
 import numpy as np
 
 from atv_core.errors import InputError
-from atv_core.files import check, locate, refuse_overwrite
+from atv_core.files import locate, refuse_overwrite
 from atv_core.path import distances
 from atv_core.scenario import Scenario
-from atv_core.vehicle import load_vehicle
+from atv_core.settings import check
+from atv_core.vehicle_file import load_vehicle
 from atv_lab.commands.printing import warn
 from atv_lab.options import scenario_changes
 from atv_lab.paths.documents import save_path
 from atv_lab.paths.loader import LoadedPath, load_path, prepare
+from atv_lab.tables import write_columns
 from atv_rtd.path_checks import sharpest_turn
 
 
@@ -77,8 +79,7 @@ def _plot_file(arguments: Namespace) -> Path:
 
 
 def _save(path: LoadedPath, arguments: Namespace, plot_file: Path) -> int:
-    from atv_lab.report import plots
-    from atv_lab.run_folder import write_columns
+    from atv_lab.paths.plot import plot_path  # Matplotlib is slow to import.
 
     course, datum = path.smoothed.course, path.points.datum
     if path.smoothed.jump:
@@ -92,15 +93,7 @@ def _save(path: LoadedPath, arguments: Namespace, plot_file: Path) -> int:
         write_columns(arguments.out, columns, digits=12)
     else:
         save_path(arguments.out, course.points, datum, arguments.force)
-    figure, (track, curvature) = plots.grid(1, 2, 4.8)
-    given = path.points.metres[:: 1 + len(path.points.metres) // 5000]
-    track.plot(*given.T, ".", color=plots.COLOURS[1], ms=4, label="as read")
-    track.plot(*course.points.T, color=plots.COLOURS[0], label="smoothed")
-    track.plot(*course.points[0], "o", color="black", label="start")
-    plots.as_map(track, f"Smoothing moved it by up to {path.smoothed.moved_m:.2f} m")
-    line = plots.Line(course.along_m, course.curvature)
-    plots.draw(curvature, plots.Panel("Curvature (1/m)", [line], x_label="Distance (m)"))
-    plots.save(figure, plot_file)
+    plot_path(path, plot_file)
     _print(_figures(path, arguments))
     print(f"wrote {arguments.out} and {plot_file}")
     return 0

@@ -23,7 +23,7 @@ def warn(warnings: Iterable[str]) -> None:
 def print_table(rows: Sequence[Sequence[Any]]) -> None:
     table = Table(*map(str, rows[0]), box=box.SIMPLE_HEAD, show_edge=False)
     for row in rows[1:]:
-        table.add_row(*(str(getattr(cell, "text", cell)) for cell in row))
+        table.add_row(*map(str, row))
     Console(markup=False, highlight=False, width=None if sys.stdout.isatty() else 200).print(table)
 
 

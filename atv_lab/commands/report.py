@@ -1,21 +1,18 @@
-"""`atv report` and `atv replay`."""
+"""`atv report`."""
 
 from argparse import Namespace
 
-from atv_core import topics
 from atv_core.files import refuse_overwrite
-from atv_lab import replay as replays
 from atv_lab.commands.printing import warn
-from atv_lab.options import scenario_changes
+from atv_lab.replay import open_recording
 from atv_lab.report import plots, run_plots
-from atv_lab.report.html import Section, Verdict
 from atv_lab.report.page import write_report
 from atv_lab.report.run_table import RunTable
 from atv_lab.run_folder import RUN_FILES, claim, describe, write_tables
 
 
 def run(arguments: Namespace) -> int:
-    runs = [RunTable(replays.open_recording(source), arguments.run) for source in arguments.sources]
+    runs = [RunTable(open_recording(source), arguments.run) for source in arguments.sources]
     out = arguments.out
     if arguments.picture:
         refuse_overwrite(arguments.picture, arguments.force)
@@ -30,45 +27,4 @@ def run(arguments: Namespace) -> int:
         warn(one.warnings)
         print(f"{source}: {describe(one.summary())}")
     print(f"report: {out / 'report.html'}")
-    return 0
-
-
-def _acts(run: RunTable) -> str:
-    periods = run.esc_periods()
-    listed = ", ".join(f"{start:.2f} to {end:.2f} s" for start, end in periods[:6])
-    return f"ESC on from {listed}{' and more' * (len(periods) > 6)}" if periods else "ESC never on"
-
-
-def replay(arguments: Namespace) -> int:
-    recorded, replayed, changed = replays.replay(
-        arguments.source, scenario_changes(vars(arguments))
-    )
-    out = arguments.out
-    claim(out, arguments.force, RUN_FILES[1:])
-    runs = [run for run in (recorded, replayed) if run]
-    comparison = {
-        "replay": True,
-        "changed_samples": changed,
-        "esc_periods_s": replayed.esc_periods(),
-        "recorded_esc_periods_s": recorded and recorded.esc_periods(),
-    }
-    write_tables(replayed, out, comparison)
-    shown = run_plots.label_runs(runs)
-    states = [one.line("esc_state", run_plots.RATIO, one.label) for one in shown]
-    brakes = [
-        plots.Line(one.run.t, 1000 * one.run.hardest_brake(topics.ESC), one.label, one.colour)
-        for one in shown
-    ]
-    panels = [plots.Panel("ESC state", states), plots.Panel("Brake stroke asked for (mm)", brakes)]
-    write_report(
-        runs,
-        out / "report.html",
-        verdicts=[Verdict(run.label, _acts(run), "neutral") for run in runs],
-        first=[Section("What changes", figures=[plots.svg(plots.panel_figure(panels))])],
-    )
-    for one in runs:
-        print(f"{one.label}: {_acts(one)}")
-    if changed is not None:
-        print(f"decisions differ in {changed} samples" if changed else "the decisions are the same")
-    print(*replayed.warnings, f"report: {out / 'report.html'}", sep="\n")
     return 0

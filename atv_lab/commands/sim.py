@@ -7,7 +7,8 @@ from atv_esc.sea import THRESHOLD_SHARE
 from atv_lab.commands.printing import print_outcome, warn
 from atv_lab.options import scenario_changes
 from atv_lab.resolve import resolve
-from atv_lab.run_folder import claim, simulate_into, write_results
+from atv_lab.run_folder import claim, write_results
+from atv_lab.simulate import simulate_into
 from atv_lab.studies.j_turn import find_threshold, with_amplitude
 
 

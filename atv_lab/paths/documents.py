@@ -6,9 +6,10 @@ from typing import Annotated, Any
 from pydantic import Field, model_validator
 
 from atv_core.errors import InputError
-from atv_core.files import Settings, check, without_version, write_config
+from atv_core.files import without_version, write_config
 from atv_core.geodesy import Datum
 from atv_core.path import Array
+from atv_core.settings import Settings, check
 from atv_lab.paths.points import Points, from_degrees, from_metres
 from atv_rtd.layout import Segment, lay_out
 from atv_rtd.smoothing import MAX_LENGTH_M

@@ -6,8 +6,9 @@ from typing import Any
 import numpy as np
 
 from atv_core import topics
+from atv_core.cdr import typestore
 from atv_core.errors import InputError
-from atv_core.messages import path_points, typestore
+from atv_core.messages import path_points
 from atv_drivers.ncom_log import decode_log, read_log
 from atv_lab.bags.reader import Bag
 from atv_lab.paths.points import Points, from_degrees, from_metres

@@ -8,13 +8,9 @@ import numpy as np
 
 from atv_core.errors import InputError
 from atv_core.path import Array
-from atv_lab.paths.points import MAX_POINTS, Points, as_array, from_degrees, from_metres
+from atv_lab.paths.numbers import NUMBER, Row, two_columns
+from atv_lab.paths.points import MAX_POINTS, Points, from_degrees, from_metres
 
-Row = tuple[int, list[str]]
-_NUMBER = re.compile(
-    r"[-+]?(\d[\d.,' \u202f]*|[.,]\d+)(e[-+]?\d+)?°?|[-+]?(nan|inf)", re.IGNORECASE
-)
-_GROUPED = {mark: re.compile(rf"[-+]?[1-9]\d{{0,2}}(\{mark}\d{{3}})+") for mark in ".,"}
 _COMMENT = ("#", "//", "%")
 _CELL_ERROR = re.compile(r"#(N/A|[A-Z/0]+[!?]|#{3,})")
 _UNITS = {"": 1.0, "m": 1.0, "mm": 1e-3, "cm": 0.01, "km": 1e3, "ft": 0.3048, "feet": 0.3048}
@@ -70,12 +66,12 @@ def _split(lines: Iterable[tuple[int, str]], delimiter: str) -> list[Row]:
 
 def _is_comment(cells: list[str]) -> bool:
     """A spreadsheet's error also starts with #, but its row is a point gone wrong."""
-    is_error = len(cells) > 1 and _CELL_ERROR.fullmatch(cells[0]) and _NUMBER.fullmatch(cells[1])
+    is_error = len(cells) > 1 and _CELL_ERROR.fullmatch(cells[0]) and NUMBER.fullmatch(cells[1])
     return cells[0].startswith(_COMMENT) and not is_error
 
 
 def _is_data(cells: list[str]) -> bool:
-    numbers = sum(bool(_NUMBER.fullmatch(cell)) for cell in cells)
+    numbers = sum(bool(NUMBER.fullmatch(cell)) for cell in cells)
     return numbers >= 2 and not _is_comment(cells)
 
 
@@ -120,12 +116,12 @@ def _with_header(
         cells = rows[-1][1] + [""] * len(names)
         pairs = zip(first, second, strict=False)
         return from_metres(
-            _values([(rows[-1][0], [cells[x], cells[y]]) for (x, _), (y, _) in pairs], 0, 1)
+            two_columns([(rows[-1][0], [cells[x], cells[y]]) for (x, _), (y, _) in pairs], 0, 1)
         )
     if len(first) > 1 or len(second) > 1:
         twice = " and ".join(names[index] for index, _ in max(first, second, key=len))
         raise InputError(f"line {header[0]}: the columns {twice} could both be the coordinate")
-    values = _values(rows, first[0][0], second[0][0])
+    values = two_columns(rows, first[0][0], second[0][0])
     if "lat" in columns:
         return from_degrees(np.degrees(values) if first[0][1] == "rad" else values)
     if units is None and not first[0][1] and _looks_like_degrees(values):
@@ -137,7 +133,7 @@ def _without_header(rows: list[Row], first: int, units: str | None) -> Points:
     data = [row for row in rows[first:] if not _is_comment(row[1])]
     width = max(i for i, cell in enumerate(data[0][1]) if cell) + 1
     for number, cells in rows[:first]:
-        if len(cells) > 1 and any(_NUMBER.fullmatch(cell) for cell in cells[:2]):
+        if len(cells) > 1 and any(NUMBER.fullmatch(cell) for cell in cells[:2]):
             if len(cells) >= width and not _is_comment(cells):
                 raise InputError(
                     f"line {number}: expected two numbers, found {', '.join(cells[:2])}"
@@ -146,7 +142,7 @@ def _without_header(rows: list[Row], first: int, units: str | None) -> Points:
             raise InputError(
                 f"line {number}: no column is named x and y, or latitude and longitude"
             )
-    values = _values(data, 0, 1)
+    values = two_columns(data, 0, 1)
     counts_up = len(values) > 2 and np.ptp(np.diff(values[:, 0])) < 1e-6 and np.ptp(values[:, 0])
     third_varies = width > 2 and len({tuple(cells[2:3]) for _, cells in data}) > 1
     if width > 3 or (counts_up and third_varies):
@@ -183,36 +179,3 @@ def _in_units(values: Array, units: str) -> Points:
     if units == "m":
         return from_metres(values)
     return from_degrees(values if units == "latlon" else values[:, ::-1])
-
-
-def _values(rows: list[Row], first: int, second: int) -> Array:
-    cells = []
-    for number, row in rows:
-        for column in (first, second):
-            cell = row[column] if column < len(row) else ""
-            if not _NUMBER.fullmatch(cell):
-                found = repr(cell[:40]) if cell else "nothing"
-                raise InputError(
-                    f"line {number}, column {column + 1}: expected a number, found {found}"
-                )
-            cells.append((number, re.sub("[' \u202f°]", "", cell)))
-    decimal, group = (",", ".") if _uses_decimal_comma([cell for _, cell in cells]) else (".", ",")
-    values = []
-    for number, cell in cells:
-        whole, _, fraction = cell.partition(decimal)
-        try:
-            if group in whole and not _GROUPED[group].fullmatch(whole):
-                raise ValueError
-            values.append(float(f"{whole.replace(group, '')}{'.' * (decimal in cell)}{fraction}"))
-        except ValueError:
-            raise InputError(
-                f"line {number}: {cell!r} does not fit the decimal mark {decimal!r}"
-            ) from None
-    return as_array(np.reshape(values, (-1, 2)))
-
-
-def _uses_decimal_comma(cells: list[str]) -> bool:
-    commas = [cell for cell in cells if "," in cell]
-    if any("." in cell for cell in commas):
-        return any(0 <= cell.rfind(".") < cell.rfind(",") for cell in commas)
-    return not any("." in cell for cell in cells) or not all(map(_GROUPED[","].fullmatch, commas))

@@ -10,8 +10,7 @@ from atv_core import topics
 from atv_core.errors import InputError
 from atv_core.geodesy import Datum
 from atv_core.hardware import load_hardware
-from atv_core.messages import RTK_INTEGER
-from atv_core.samples import Ins
+from atv_core.samples import RTK_INTEGER, Ins
 from atv_drivers.links import RealDevices, problem_of
 from atv_drivers.navigation import Navigation
 from atv_lab.paths.points import Points

@@ -12,14 +12,9 @@ from atv_core import __version__
 class Section(NamedTuple):
     title: str
     text: str = ""
-    rows: Sequence[Sequence[Any]] = ()  # The first is the header. A cell may be a `Link`.
+    rows: Sequence[Sequence[Any]] = ()  # The first is the header.
     figures: Sequence[str] = ()
     details: Sequence[tuple[str, str]] = ()
-
-
-class Link(NamedTuple):
-    text: str
-    href: str
 
 
 class Verdict(NamedTuple):

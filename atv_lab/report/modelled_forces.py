@@ -13,9 +13,8 @@ def modelled_forces(vehicle: Vehicle, ax: Array, ay: Array) -> Table:
     transfer = (
         np.clip(np.vectorize(RollModel(vehicle).steady_llt)(ay), -1, 1) * vehicle.weight_n / 2
     )
-    transfer += (
-        vehicle.weight_n * vehicle.cg_left_m / vehicle.track_m
-    )  # The static loads have that.
+    # The static loads already hold the CG's offset.
+    transfer += vehicle.weight_n * vehicle.cg_left_m / vehicle.track_m
     pitching = vehicle.mass_kg * ax * vehicle.cg_height_m / vehicle.wheelbase_m / 2
     forces = {}
     for axle, (stiffness, _) in enumerate(vehicle.axle_roll()):

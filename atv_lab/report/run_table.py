@@ -1,4 +1,4 @@
-"""One run at 100 Hz: the columns of run.csv, and the key figures."""
+"""One run of a recording, at 100 Hz: what happened in it, and its key figures."""
 
 from typing import Any
 
@@ -8,18 +8,13 @@ from atv_core import topics
 from atv_core.errors import InputError
 from atv_core.faults import Fault, fault_from
 from atv_core.files import FORMAT_VERSION
-from atv_core.path import Array, Course, Progress
-from atv_core.samples import EscState, Level, Phase
+from atv_core.path import Array, Course
+from atv_core.samples import EscState, Level, Phase, Report
 from atv_core.units import GRAVITY
-from atv_core.vehicle import WHEELS
-from atv_lab.recording import Recording, Table, held
+from atv_lab.recording import Recording
+from atv_lab.report.columns import LOADS, Sampler, run_columns
 from atv_lab.report.gradients import handling_figures
-from atv_lab.report.modelled_forces import modelled_forces
-from atv_lab.signals import smoothed
 
-LOADS = [f"fz_{wheel}_n" for wheel in WHEELS]
-_MOTION = ("east_m", "north_m", "yaw_rad", "speed_mps", "ax_mps2", "ay_mps2")
-_ATTITUDE = ("yaw_rate_radps", "roll_rad", "pitch_rad")
 _DROPOUT_S = 0.035
 
 
@@ -28,7 +23,7 @@ def peak(values: Array) -> float | None:
     return float(finite.max()) if len(finite) else None
 
 
-class RunTable:
+class RunTable(Sampler):
     """Time counts from the start of the run."""
 
     def __init__(self, recording: Recording, number: int | None = None) -> None:
@@ -36,7 +31,7 @@ class RunTable:
         spans = recording.spans()
         if number is not None and not 1 <= number <= len(spans):
             raise InputError(f"{recording.name} has no run {number}: it holds {len(spans)}")
-        self.recording, self.config = recording, recording.config
+        self.config = recording.config
         self.span = span = spans[(number or 0) - 1]
         self.warnings = [*recording.config.notes, *recording.warnings]
         if len(spans) > 1 and number is None:
@@ -46,82 +41,19 @@ class RunTable:
         self.label: str = (
             "without ESC" if self.config.scenario.esc == "off" else self.config.scenario.esc
         )
-        self.simulated = bool(recording.table(topics.TRUTH))
         paths = [points for at_s, points in recording.paths if at_s <= span.start_s + 0.05]
         points = paths[-1] if paths else self.config.points
         self.course = Course(points) if len(points) > 1 else None
         if span.end_s - span.start_s > 86_400:
             raise InputError(f"{recording.name}: the run lasts longer than the limit of a day")
-        self._times = (
-            span.start_s + np.arange(max(round((span.end_s - span.start_s) * 100), 0) + 1) / 100
-        )
-        self.columns = self._columns()
+        ticks = np.arange(max(round((span.end_s - span.start_s) * 100), 0) + 1)
+        super().__init__(recording, span.start_s + ticks / 100)
+        self.columns = run_columns(self, self.course)
         self.t = self.columns["t_s"]
-
-    def signal(self, topic: topics.Topic[Any], column: str) -> Array:
-        return held(self.recording.table(topic), column, self._times)
-
-    def hardest_brake(self, topic: topics.Topic[Any]) -> Array:
-        return np.asarray(np.max([self.signal(topic, f"brake{i}_m") for i in (1, 2, 3, 4)], axis=0))
-
-    def _columns(self) -> Table:
-        motion = topics.TRUTH if self.simulated else topics.INS
-        signal = self.signal
-        columns = {"t_s": np.round(self._times - self.span.start_s, 2)}
-        columns |= {name: signal(motion, name) for name in _MOTION}
-        columns["ay_filtered_mps2"] = signal(topics.ESC, "ay_filtered_mps2")
-        columns |= {name: signal(motion, name) for name in _ATTITUDE}
-        columns["steer_rad"] = signal(
-            topics.TRUTH if self.simulated else topics.FEEDBACK, "steer_rad"
-        )
-        strokes = signal(topics.FEEDBACK, "throttle_m"), self.hardest_brake(topics.FEEDBACK)
-        for name, measured in zip(("throttle_m", "brake_m"), strokes, strict=True):
-            # Where the measurement has failed, a simulation still knows.
-            fresh = np.isfinite(held(self.recording.table(topics.FEEDBACK), "t", self._times, 0.03))
-            known = np.isfinite(measured) & (fresh | (not self.simulated))
-            columns[name] = np.where(known, measured, signal(topics.TRUTH, name))
-        progress, columns["path_error_m"] = self._along_path(columns["east_m"], columns["north_m"])
-        columns["esc_state"] = np.nan_to_num(signal(topics.ESC, "state"))
-        columns |= {name: signal(topics.ESC, name) for name in ("llt_est", "llt_pred")}
-        if self.simulated:
-            columns |= {name: signal(topics.TRUTH, name) for name in LOADS}
-            columns["llt"] = _load_transfer([columns[name] for name in LOADS])
-            columns["bank_rad"] = signal(topics.TRUTH, "bank_rad")
-        columns["progress_m"] = progress
-        columns["ax_filtered_mps2"] = smoothed(signal(topics.INS, "ax_mps2"), 6.0)
-        columns["bank_est_rad"] = signal(topics.ESC, "bank_rad")
-        for name in ("alarm", "predictor_alarm", "sideslip_rad", "stiffness_nprad"):
-            columns[name] = signal(topics.ESC, name)
-        columns |= {f"wheel_{w}_mps": signal(topics.WHEEL_SPEEDS, f"{w}_mps") for w in WHEELS}
-        columns["steer_cmd_rad"] = signal(topics.COMMAND, "steer_rad")
-        columns["throttle_cmd_m"] = signal(topics.COMMAND, "throttle_m")
-        columns["brake_cmd_m"] = self.hardest_brake(topics.COMMAND)
-        columns["esc_throttle_ceiling_m"] = signal(topics.ESC, "throttle_ceiling_m")
-        columns["esc_brake_m"] = self.hardest_brake(topics.ESC)
-        if self.recording.table(topics.TYRE_FORCES):
-            for name in [*LOADS, *(f"fy_{wheel}_n" for wheel in WHEELS)]:
-                columns[f"measured_{name}"] = signal(topics.TYRE_FORCES, name)
-                columns[name] = signal(topics.TRUTH, name)
-            for name in ("load_transfer", "unloading_wheels", "lifted_wheels", "surface_changed"):
-                columns[f"measured_{name}"] = signal(topics.TYRE_FORCES, name)
-            ay = smoothed(signal(topics.INS, "ay_mps2"), 3.0)
-            columns |= modelled_forces(self.config.vehicle, columns["ax_filtered_mps2"], ay)
-        return columns
-
-    def _along_path(self, east: Array, north: Array) -> tuple[Array, Array]:
-        along, error = np.full((2, len(east)), np.nan)
-        if self.course:
-            progress = Progress(self.course)
-            known = np.isfinite(east + north)
-            located = map(progress.locate, east[known].tolist(), north[known].tolist())
-            along[known], error[known], _ = np.reshape(list(located), (-1, 3)).T
-        if self.config.scenario.steering:
-            error[np.maximum.accumulate(along >= self.config.manoeuvre_start_m)] = np.nan
-        return along, error
 
     @property
     def running(self) -> Array:
-        return np.asarray(self._times < self.span.braking_s)
+        return np.asarray(self.times < self.span.braking_s)
 
     @property
     def in_manoeuvre(self) -> Array:
@@ -184,7 +116,7 @@ class RunTable:
             )
         return None
 
-    def events(self) -> list[Any]:
+    def events(self) -> list[Report]:
         span = self.span
         return [e for e in self.recording.events if span.start_s - 1 <= e.t <= span.end_s + 1]
 
@@ -229,8 +161,3 @@ class RunTable:
             "warnings": self.warnings,
             "software_version": config.software_version,
         }
-
-
-def _load_transfer(loads: list[Array]) -> Array:
-    fl, fr, rl, rr = loads
-    return np.asarray((fr + rr - fl - rl) / np.maximum(fl + fr + rl + rr, 1.0))

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from atv_core.messages import header, make, point, pose, quaternion, vector
+from atv_core.cdr import header, make, point, pose, quaternion, vector
 from atv_core.path import Array, Course
 from atv_core.samples import EscState, Ins
 from atv_core.vehicle import Vehicle

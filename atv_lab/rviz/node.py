@@ -12,10 +12,11 @@ from transforms3d.euler import quat2euler
 
 from atv_core import topics
 from atv_core.bus import Bus, Reply
+from atv_core.cdr import make
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
 from atv_core.faults import fault_from
-from atv_core.messages import make, path_points
+from atv_core.messages import path_points
 from atv_core.path import Array
 from atv_core.samples import Ins, Level, Phase
 from atv_core.units import GRAVITY

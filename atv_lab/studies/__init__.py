@@ -1,1 +1,1 @@
-"""Work that takes many runs: searches, fits, validation, evaluation and sweeps."""
+"""Work that takes many runs: searches, fits and the proposed test."""

@@ -6,9 +6,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from atv_core import topics
+from atv_core.config import RunConfig
 from atv_core.units import GRAVITY
 from atv_core.vehicle import Vehicle
 from atv_lab.report.run_table import RunTable, peak
+from atv_lab.resolve import resolve
+from atv_lab.scenario_file import Changes
 
 RADIUS_M, ENTRY_MPS, ENTRY_TOLERANCE_MPS = 10.0, 7.8, 0.15
 CORRIDOR_M, BASELINE_CORRIDOR_M = 1.5, 0.5
@@ -42,6 +45,13 @@ def vehicle_specific_speed(vehicle: Vehicle) -> float:
     """The speed at which the curve asks for the threshold, plus the margin that the fixed speed
     leaves for scrub on a vehicle that it just lifts."""
     return 1.05 * threshold_speed(vehicle)
+
+
+def quadrant(changes: Changes, own_speed: bool) -> RunConfig:
+    config = resolve("quadrant", changes)
+    if own_speed:
+        return resolve("quadrant", changes | {"speed_mps": vehicle_specific_speed(config.vehicle)})
+    return config
 
 
 def measure(run: RunTable, entry_mps: float | None = None) -> Trial:

@@ -9,7 +9,6 @@ from atv_lab.resolve import resolve
 from atv_lab.studies.j_turn import Threshold, find_threshold
 from atv_lab.studies.tilt_table import tilt_table
 
-TARGETS = ("threshold", "tilt", "gate")
 _GATE_MARGIN = 1.07
 _SOFTEST_NPM, _STIFFEST_NPM = 2e3, 1e7
 

@@ -1,4 +1,4 @@
-"""Running independent jobs on every core."""
+"""Running independent jobs on every core, or on a cluster."""
 
 import ctypes
 import multiprocessing
@@ -25,9 +25,24 @@ def in_parallel(job: Callable[[T], R], items: Sequence[T], workers: int | None) 
     """Results in the order of the items."""
     if workers is not None and workers < 1:
         raise InputError("--workers must be at least 1")
-    workers = min(workers or os.cpu_count() or 1, len(items))
+    workers = min(workers or len(os.sched_getaffinity(0)), len(items))
     if workers <= 1:
         yield from map(job, items)
         return
     with multiprocessing.get_context("spawn").Pool(workers, _follow_parent) as pool:
         yield from pool.imap(job, items)
+
+
+def on_dask(job: Callable[[T], R], items: Sequence[T], address: str) -> Iterator[R]:
+    """Results as they finish."""
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise InputError("--scheduler needs Dask: run pip install '.[dask]'") from None
+    try:
+        client = Client(address, timeout="10s")
+    except (OSError, ValueError):
+        raise InputError(f"no Dask scheduler answers at {address}") from None
+    with client:
+        for _, result in as_completed(client.map(job, items, pure=False), with_results=True):
+            yield result

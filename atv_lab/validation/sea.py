@@ -8,7 +8,8 @@ import numpy as np
 from atv_core import topics
 from atv_core.path import Course
 from atv_core.units import GRAVITY
-from atv_core.vehicle import WHEELS, load_vehicle
+from atv_core.vehicle import WHEELS
+from atv_core.vehicle_file import load_vehicle
 from atv_lab.resolve import resolve
 from atv_lab.simulate import simulate
 from atv_lab.studies.fit import j_turn_threshold

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from atv_core.bus import Link
 from atv_core.hardware import Actuator, Hardware, Oxts, Suspension
-from atv_core.messages import RTK_INTEGER
+from atv_core.samples import RTK_INTEGER
 from atv_core.vehicle import WHEELS
 from atv_drivers import ncom, qsb, roboteq
 from atv_drivers.links import Devices, problem_of

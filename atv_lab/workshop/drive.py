@@ -4,8 +4,8 @@ import numpy as np
 
 from atv_core import topics
 from atv_core.errors import InputError
-from atv_core.files import check
 from atv_core.hardware import Hardware
+from atv_core.settings import check
 from atv_core.vehicle import WHEELS
 from atv_lab.report.run_table import RunTable
 from atv_lab.signals import rate_of, smoothed

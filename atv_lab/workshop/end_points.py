@@ -5,8 +5,8 @@ from collections.abc import Callable
 
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
-from atv_core.files import check
 from atv_core.hardware import Actuator, Hardware
+from atv_core.settings import check
 from atv_drivers import roboteq
 from atv_drivers.axis import make_axes
 from atv_drivers.links import Devices, problem_of

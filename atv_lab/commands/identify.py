@@ -1,18 +1,16 @@
-"""`atv identify` and `atv fit`."""
+"""`atv identify`."""
 
 from argparse import Namespace
 
 from atv_core import topics
 from atv_core.files import refuse_overwrite
-from atv_core.vehicle import load_vehicle, save_vehicle
+from atv_core.vehicle_file import load_vehicle, save_vehicle
 from atv_lab.commands.printing import print_table, warn
 from atv_lab.identify import model
 from atv_lab.identify.regression import Estimate
 from atv_lab.replay import open_recording
 from atv_lab.report import plots
 from atv_lab.report.html import Section, write_page
-from atv_lab.studies.fit import fit_vehicle, j_turn_threshold
-from atv_lab.studies.tilt_table import tilt_table
 
 
 def _row(estimate: Estimate) -> list[str]:
@@ -23,7 +21,7 @@ def _row(estimate: Estimate) -> list[str]:
     return [estimate.name, value, estimate.unit, estimate.note]
 
 
-def identify(arguments: Namespace) -> int:
+def run(arguments: Namespace) -> int:
     out, page = arguments.out, arguments.out.with_suffix(".html")
     for file in (out, page):
         refuse_overwrite(file, arguments.force)
@@ -58,28 +56,3 @@ def identify(arguments: Namespace) -> int:
     )
     print(f"wrote {out}")
     return 0
-
-
-def fit(arguments: Namespace) -> int:
-    refuse_overwrite(arguments.out, arguments.force)
-    print("searching with simulated J-turns; this takes up to a minute or two", flush=True)
-    vehicle = fit_vehicle(load_vehicle(arguments.vehicle), arguments.to or ["threshold", "tilt"])
-    save_vehicle(arguments.out, vehicle, arguments.force)
-    threshold = j_turn_threshold(vehicle)
-    reached = threshold.ay_g if threshold else float("nan")
-    print_table(
-        [
-            ["", "Measured", "Simulated"],
-            ["J-turn threshold (g)", vehicle.rollover_threshold_g, f"{reached:.3f}"],
-            [
-                "Tilt-table ratio",
-                vehicle.tilt_table_ratio or "–",
-                f"{tilt_table(vehicle).ratio:.3f}",
-            ],
-        ]
-    )
-    print(f"wrote {arguments.out}")
-    if abs(reached - vehicle.rollover_threshold_g) <= 0.02:
-        return 0
-    warn(["tyre compliance alone cannot give this threshold: check the CG height and the springs"])
-    return 1

@@ -1,4 +1,4 @@
-"""`atv doctor` and `atv calibrate`."""
+"""`atv calibrate`."""
 
 from argparse import Namespace
 from contextlib import closing
@@ -11,31 +11,16 @@ from atv_lab.options import scenario_changes
 from atv_lab.recording import Recording
 from atv_lab.report.run_table import RunTable
 from atv_lab.resolve import resolve
-from atv_lab.workshop.doctor import examine
 from atv_lab.workshop.drive import calibrate_from_drive
 from atv_lab.workshop.end_points import calibrate_actuators
 from atv_lab.workshop.gauges import calibrate_gauges, read_counts
 
 
-def doctor(arguments: Namespace) -> int:
-    problems = 0
-    with closing(RealDevices()) as devices:
-        for device, text, fix in examine(load_hardware(arguments.hardware), devices):
-            print(f"{'FIX' if fix else 'ok ':3}  {device}: {text}{fix and ' → ' + fix}", flush=True)
-            problems += bool(fix)
-    print(f"{problems} to fix" if problems else "all is well")
-    return int(problems > 0)
-
-
 def _confirm(question: str) -> bool:
+    answer = ""
     try:
-        while (answer := input(f"{question} [y/n] ").strip().lower()) not in (
-            "y",
-            "yes",
-            "n",
-            "no",
-        ):
-            pass
+        while answer not in ("y", "yes", "n", "no"):
+            answer = input(f"{question} [y/n] ").strip().lower()
     except EOFError:
         raise InputError("no answer was given, so nothing more was moved") from None
     return answer.startswith("y")

@@ -4,21 +4,26 @@ import itertools
 import json
 import math
 import shlex
-from pathlib import Path
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, model_validator
 
 from atv_core.errors import InputError
-from atv_core.files import Positive, Settings, check, locate, merge, read_config
-from atv_lab.options import nested
-from atv_lab.resolve import anchored, load_scenario, resolve
+from atv_core.files import locate, read_config
+from atv_core.settings import Positive, Settings, check
+from atv_lab.options import as_changes
+from atv_lab.resolve import resolve
+from atv_lab.scenario_file import anchored, load_scenario
 from atv_lab.simulate import simulate
 
 MAX_RUNS = 100_000
 Case = dict[str, Any]  # Dotted scenario keys, and their values.
 Result = dict[str, Any]
+_KEPT = (
+    *("vehicle", "esc", "outcome", "abort_reason", "two_wheel_lift", "peak_load_transfer"),
+    *("max_path_error_m", "peak_ay_g", "min_speed_mps", "esc_interventions"),
+)
 
 
 class Draw(Settings):
@@ -57,13 +62,6 @@ class Sweep(Settings):
         return self
 
 
-def changes_of(case: Case) -> dict[str, Any]:
-    changes: dict[str, Any] = {}
-    for key, value in case.items():
-        changes = merge(changes, nested(key, value))
-    return changes
-
-
 def load_sweep(name: str) -> tuple[Sweep, list[Case]]:
     file = locate("sweeps", name)
     sweep = check(Sweep, read_config(file), file)
@@ -83,8 +81,8 @@ def load_sweep(name: str) -> tuple[Sweep, list[Case]]:
         cases.append({key: anchored(key, value, file.parent) for key, value in case.items()})
     try:
         for case in cases[:: max(len(cases) // 500, 1)]:
-            load_scenario(sweep.scenario, changes_of(case))
-        resolve(sweep.scenario, changes_of(cases[0]))
+            load_scenario(sweep.scenario, as_changes(case.items()))
+        resolve(sweep.scenario, as_changes(cases[0].items()))
     except InputError as error:
         raise InputError(f"{file}: {str(error).removeprefix('the options: ')}") from None
     return sweep, cases
@@ -93,26 +91,17 @@ def load_sweep(name: str) -> tuple[Sweep, list[Case]]:
 def run_case(job: tuple[Sweep, int, Case]) -> Result:
     sweep, index, case = job
     try:
-        config = resolve(sweep.scenario, changes_of(case))
+        config = resolve(sweep.scenario, as_changes(case.items()))
         summary = simulate(config).summary()
     except InputError as error:
         return {"run": index, "case": case, "passed": False, "error": str(error)}
-    kept: tuple[str, ...] = (
-        "vehicle",
-        "esc",
-        "outcome",
-        "abort_reason",
-        "two_wheel_lift",
-        "peak_load_transfer",
-    )
-    kept += ("max_path_error_m", "peak_ay_g", "min_speed_mps", "esc_interventions")
     upright = summary["outcome"] == "completed" and not summary["two_wheel_lift"]
     return {
         "run": index,
         "case": case,
         "passed": upright and (summary["max_path_error_m"] or 0.0) <= sweep.corridor_m,
         "speed_mps": config.scenario.speed_mps,
-        **{key: summary[key] for key in kept},
+        **{key: summary[key] for key in _KEPT},
     }
 
 
@@ -122,32 +111,3 @@ def repeat_command(sweep: Sweep, result: Result) -> str:
         is_word = isinstance(value, str) and value.replace("-", "").isalpha()
         words += ["--set", f"{key}={value if is_word else json.dumps(value)}"]
     return shlex.join([*words, "--out", f"runs/case-{result['run']}"])
-
-
-class Journal:
-    """Results as they come, a line each, so that a killed sweep can go on where it was."""
-
-    def __init__(self, file: Path, sweep: Sweep, version: str) -> None:
-        self.results: dict[int, Result] = {}
-        self._file = file
-        heading = json.dumps(
-            {"format_version": 1, "software_version": version, **sweep.model_dump(mode="json")}
-        )
-        text = file.read_text() if file.exists() else ""
-        lines = text.split("\n")[:-1]  # A last line with no end was cut short.
-        if lines and lines[0] != heading:
-            raise InputError(
-                f"{file.parent} holds another sweep: choose another folder, or pass --force"
-            )
-        try:
-            self.results = {result["run"]: result for result in map(json.loads, lines[1:])}
-        except (ValueError, KeyError, TypeError):
-            raise InputError(f"{file} is damaged: pass --force to start again") from None
-        with file.open("a") as stream:
-            stream.truncate(len(text[: text.rfind("\n") + 1].encode()))
-            stream.write("" if lines else heading + "\n")
-
-    def add(self, result: Result) -> None:
-        self.results[result["run"]] = result
-        with self._file.open("a") as stream:
-            stream.write(json.dumps(result) + "\n")

@@ -1,0 +1,35 @@
+"""Scenario files, and the changes that options make to them."""
+
+from pathlib import Path
+from typing import Any
+
+from atv_core.files import locate, read_chain, shipped
+from atv_core.scenario import Scenario
+from atv_core.settings import check, merge
+
+Changes = dict[str, Any]
+
+
+def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scenario]:
+    file = locate("scenarios", name)
+    data: Changes = {}
+    for source, own in read_chain("scenarios", file):
+        own = {key: anchored(key, value, source.parent) for key, value in own.items()}
+        data = merge(data, own)
+    scenario = check(Scenario, data, file)
+    if changes:
+        scenario = check(Scenario, merge(data, changes), "the options")
+    return file.stem, scenario
+
+
+def anchored(key: str, value: Any, folder: Path) -> Any:
+    """Files that a file names are found from that file's own folder."""
+    if key == "plant" and isinstance(value, dict):
+        return {inner: anchored(inner, item, folder) for inner, item in value.items()}
+    kind = key.rpartition(".")[2]
+    if kind not in ("vehicle", "path", "rig", "scenario") or not isinstance(value, str):
+        return value
+    if value.lower() in map(str.lower, shipped(f"{kind}s")):
+        return value
+    file = folder / Path(value).expanduser()
+    return str(file.absolute()) if "." in value or file.exists() else value
