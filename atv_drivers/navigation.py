@@ -14,6 +14,8 @@ from atv_drivers.ncom import Decoder, Packet
 
 _MINUTE_MS = 60_000
 _CLOCK_DRIFT = 2e-4
+# A time daemon can slew our clock faster than that, which in the end would make good data stale.
+_BEHIND_S, _CLOCK_SLEW = 0.02, 5e-3
 _RESYNC_S = 1.0
 _METRES_PER_DEGREE = 111_200.0
 
@@ -35,7 +37,8 @@ class Stamper:
                 return None
             # The earliest arrivals show the offset between the clocks best.
             step = step_ms / 1000
-            latest = self._stamp + step * (1 + _CLOCK_DRIFT)
+            drift = _CLOCK_SLEW if now - self._stamp - step > _BEHIND_S else _CLOCK_DRIFT
+            latest = self._stamp + step * (1 + drift)
             self._stamp = clamp(now, self._stamp + step / 2, latest)
         self._ms = ms
         return round(self._stamp * 1e6) / 1e6

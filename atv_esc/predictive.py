@@ -8,19 +8,20 @@ from atv_core.units import clamp
 from atv_core.vehicle import Vehicle
 from atv_esc.predictor import Predictor
 
-# Levels of predicted load transfer, each with the band over which the response goes from 0 to 1.
-ACT_AT, _BAND = 0.7, 0.14
-_KEEP_FROM, _KEEP_BAND, _KEEP_MOST = 0.68, 0.28, 0.58
-_CLOSED_AT, _THROTTLE_BAND = 0.88, 0.67
-_ROLL_LEAD_S, _ROLL_COUNTS_FROM = 0.08, 0.6
-_ALLOWANCE, _SUDDEN_LEAD, _BRIEF_S, _STEEP_RAD = 0.16, 0.35, 3.2, 0.17
+# Levels of load transfer, each with the band over which the response goes from 0 to 1.
+_ACT_AT, _BAND = 0.695, 0.145
+_KEEP_FROM, _KEEP_BAND, _KEEP_MOST = 0.65, 0.36, 0.5
+_CLOSED_AT, _THROTTLE_BAND = 0.84, 0.67
+_ROLL_LEAD_S, _ROLL_COUNTS_FROM = 0.15, 0.6
+_PER_EXCESS_ROLL_RAD, _GROUND_MEMORY_S = 2.4, 1.0
+_ALLOWANCE, _SUDDEN_LEAD, _BRIEF_S = 0.22, 0.35, 3.2
 _SLOWEST_MPS = 1.5
-_RELEASE_PER_S = 2.3
-_HAND_BACK_S = 0.3
+_RELEASE_PER_S = 2.1
+_HAND_BACK_S = 0.36
 _SPIN_FROM_RAD, _SPIN_FULL_RAD = 0.17, 0.3  # Rear slip angle.
 _SLIP_LIMIT = 0.2
 # Most braking force at an outer wheel, as a share of the front axle's static load.
-_FRONT_SHARE, _REAR_SHARE = 1.06, 0.3
+_FRONT_SHARE, _REAR_SHARE = 1.2, 0.3
 
 
 class PredictiveEsc:
@@ -32,6 +33,7 @@ class PredictiveEsc:
         self._need = self._acting_s = self._suddenness = self._opening = self._rear_slip = 0.0
         self._slip_ceiling = 1.0
         self._roll_rate, self._roll_at_lift = 0.0, vehicle.roll_at_lift_rad
+        self._ground_rad = 0.0
         self._turning_left = True
 
     def _full_efforts(self, vehicle: Vehicle, turning_left: bool) -> list[float]:
@@ -61,22 +63,25 @@ class PredictiveEsc:
             self.state, self._need = EscState.OFF, 0.0
             return self._open_m, RELEASED
         llt, speed = predictor.predicted_llt, ins.speed_mps
-        risk = self._risk(ins, llt, dt)
+        risk = self._risk(ins, predictor, dt)
         # On a slope with no turn, slowing down would not help.
         turning = llt * ins.yaw_rate_radps * speed > 0.2 * abs(llt)
         extra = self._allowance(predictor, dt)
-        rolling = (risk - ACT_AT - extra) / _BAND if turning or self.state == EscState.ON else -1.0
+        # Each reason to brake, with a value whose sign gives the direction of the turn.
+        demands = [(self._spin(ins, dt), self._rear_slip)]
+        if turning or self.state == EscState.ON:
+            demands.append(((risk - _ACT_AT - extra) / _BAND, llt))
         if self.state == EscState.ON:
             # Letting go while the steering still asks too much would set the body swinging.
-            keep = (abs(predictor.unbraked_llt) - _KEEP_FROM) / _KEEP_BAND
-            rolling = max(rolling, min(keep, _KEEP_MOST))
-        spinning = self._spin(ins, dt)
-        need = clamp(max(rolling, spinning), 0.0, 1.0) * (speed > _SLOWEST_MPS)
+            asked = predictor.unbraked_llt
+            demands.append((min((abs(asked) - _KEEP_FROM) / _KEEP_BAND, _KEEP_MOST), asked))
+        need, direction = max(demands)
+        need = clamp(need, 0.0, 1.0) * (speed > _SLOWEST_MPS)
         self._need = max(need, self._need - _RELEASE_PER_S * dt)
 
         if need > 0:
             self.state, self._opening = EscState.ON, 0.0
-            self._turning_left = (llt if rolling > spinning else self._rear_slip) > 0
+            self._turning_left = direction > 0
         elif self.state != EscState.OFF and self._need <= 0:
             # The throttle comes back only as far as there is margin for it.
             allowed = (
@@ -92,28 +97,30 @@ class PredictiveEsc:
 
     def _allowance(self, predictor: Predictor, dt: float) -> float:
         """A sudden turn-in is met before the brake can act, so the first level is low. Once it
-        has, more load transfer is allowed for a while. A turn that keeps tightening gets no
-        allowance, and nor does a slope."""
+        has, more load transfer is allowed for a while. A turn that keeps tightening gets none."""
         if self.state == EscState.OFF:
             lead = abs(predictor.predicted_llt) - abs(predictor.llt)
             self._acting_s, self._suddenness = 0.0, clamp(2 * lead / _SUDDEN_LEAD - 1, 0.0, 1.0)
             return 0.0
         self._acting_s += dt
-        level_ground = clamp(2 - 2 * abs(predictor.bank) / _STEEP_RAD, 0.0, 1.0)
-        return (
-            _ALLOWANCE
-            * self._suddenness
-            * level_ground
-            * clamp(_BRIEF_S - self._acting_s, 0.0, 1.0)
-        )
+        return _ALLOWANCE * self._suddenness * clamp(_BRIEF_S - self._acting_s, 0.0, 1.0)
 
-    def _risk(self, ins: Ins, llt: float, dt: float) -> float:
-        """While acting, the measured roll rate counts too: it shows what the model has missed."""
+    def _risk(self, ins: Ins, predictor: Predictor, dt: float) -> float:
+        """The prediction starts an intervention. From then on the measured roll counts, because
+        it shows what the model has missed, such as a CG that is higher than believed."""
         self._roll_rate += (ins.roll_rate_radps - self._roll_rate) * min(dt / 0.04, 1)
-        if abs(llt) <= _ROLL_COUNTS_FROM or self.state == EscState.OFF:
-            return abs(llt)
-        outward = self._roll_rate if llt > 0 else -self._roll_rate
-        return abs(llt) + _ROLL_LEAD_S * outward / self._roll_at_lift
+        ahead, side = abs(predictor.predicted_llt), math.copysign(1.0, predictor.predicted_llt)
+        if self.state == EscState.OFF:
+            self._ground_rad += (predictor.bank - self._ground_rad) * dt / _GROUND_MEMORY_S
+            return ahead
+        if ahead <= _ROLL_COUNTS_FROM:
+            return ahead
+        rising = _ROLL_LEAD_S * side * self._roll_rate / self._roll_at_lift
+        if self.state != EscState.ON:
+            return ahead + rising
+        # Roll that the model does not explain passes for a change in the bank.
+        excess_rad = max(side * (predictor.bank - self._ground_rad), 0.0)
+        return abs(predictor.llt) + rising + _PER_EXCESS_ROLL_RAD * excess_rad
 
     def _spin(self, ins: Ins, dt: float) -> float:
         drift = ins.left_speed_mps - self._cg_to_rear_m * ins.yaw_rate_radps

@@ -11,9 +11,10 @@ from atv_esc.roll import RollModel
 
 _DRY_FRICTION = 0.95
 _MAX_EXTRAPOLATION = 0.3  # Of the present steering angle, so that quick, small inputs pass.
-_SPEED_HORIZON_S = 0.34
+_SPEED_HORIZON_S = 0.37
 _BRAKE_BUILD_UP_S = 0.1
 _GRIP_MEMORY_S = 2.0
+_PRIOR = 0.1  # Without evidence, assume good grip: that is when an ATV rolls.
 
 
 class Predictor:
@@ -70,5 +71,4 @@ class Predictor:
         expected, evidence = self._expected.value, self._evidence
         evidence[0] += (measured * expected - evidence[0]) * dt / _GRIP_MEMORY_S
         evidence[1] += (expected * expected - evidence[1]) * dt / _GRIP_MEMORY_S
-        prior = 0.1  # Without evidence, assume good grip: that is when an ATV rolls.
-        self.grip = clamp((evidence[0] + prior) / (evidence[1] + prior), 0.4, 1.3)
+        self.grip = clamp((evidence[0] + _PRIOR) / (evidence[1] + _PRIOR), 0.4, 1.3)

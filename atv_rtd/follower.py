@@ -17,7 +17,8 @@ from atv_rtd.gains import CELL_M, SLOWEST_MPS, TAPS, Bicycle, schedule_for
 _MAX_ERROR_M = 0.15
 _MAX_INTEGRAL_MS = 0.25
 _CAREFUL_FROM, _CAREFUL_JERK_MPS3 = 0.74, 3.9  # The first is a share of the rollover threshold.
-_COASTING_MPS2, _FADE_MPS2, _LEAST_JERK_SHARE = 1.0, 2.3, 0.35
+_COASTING_MPS2, _FADE_MPS2, _LEAST_JERK_SHARE = 1.0, 2.3, 0.16
+_NO_MARGIN_AT, _MARGIN_BAND = 0.76, 0.15  # Shares of the rollover threshold.
 _CATCH_UP_SHARE, _CATCH_UP_MPS2, _CATCH_UP_PER_S = 1.2, 0.3, 7.0
 
 
@@ -34,7 +35,8 @@ class PathFollower:
         self._lock, self._fastest = vehicle.steering_lock_rad, vehicle.steer_rate_radps
         self._threshold_mps2 = vehicle.rollover_threshold_g * GRAVITY
         self._roll_gradient = vehicle.roll_gradient_rad_per_mps2
-        self._integral = self._ax = self._slope = self._wheel = self._command = self._steer = 0.0
+        self._ax = self._ay = self._slope = 0.0
+        self._integral = self._wheel = self._command = self._steer = 0.0
 
     def step(self, ins: Ins, dt: float) -> float:
         """The road-wheel angle to command."""
@@ -91,8 +93,9 @@ class PathFollower:
         return self._steer
 
     def _sense(self, ins: Ins, dt: float) -> None:
-        """Deceleration, and the share of gravity across the ground."""
+        """The accelerations, and the share of gravity across the ground."""
         self._ax += (ins.ax_mps2 - self._ax) * dt / 0.15
+        self._ay += (ins.ay_mps2 - self._ay) * dt / 0.05
         slope = GRAVITY * math.sin(ins.roll_rad - self._roll_gradient * ins.ay_mps2)
         self._slope += (slope / (1 + GRAVITY * self._roll_gradient) - self._slope) * dt / 0.4
 
@@ -101,6 +104,9 @@ class PathFollower:
         and it turns only a little harder than the path to make up lost ground."""
         needed = speed * speed * max(curvature, 0.0)
         room = needed * _CATCH_UP_SHARE + _CATCH_UP_MPS2 - speed * yaw_rate
-        # Losing speed tightens the line by itself.
-        share = clamp(1 + (self._ax + _COASTING_MPS2) / _FADE_MPS2, _LEAST_JERK_SHARE, 1)
+        # Losing speed tightens the line by itself, so it then holds back, unless the vehicle is
+        # turning well under its limit, as it does on soft tyres.
+        not_slowing = 1 + (self._ax + _COASTING_MPS2) / _FADE_MPS2
+        margin = (_NO_MARGIN_AT - abs(self._ay + self._slope) / self._threshold_mps2) / _MARGIN_BAND
+        share = clamp(max(not_slowing, margin), _LEAST_JERK_SHARE, 1)
         return min(_CAREFUL_JERK_MPS3 * share, _CATCH_UP_PER_S * room)

@@ -79,9 +79,7 @@ def test_kth_alarm_times_and_braking_order():
         + kth.alarm_rows(("quick-ramp", 50))
         + kth.braking_rows("quick-ramp")
     )
-    # The quick ramp's real-time alarm is a known miss: see docs/validation.md.
-    misses = [row.quantity for row in rows if not row.holds]
-    assert misses == ["quick-ramp, 50 km/h: real-time alarm to rollover (s)"]
+    assert [row for row in rows if not row.holds] == []
 
 
 def test_richiers_slope():

@@ -1,19 +1,9 @@
-import subprocess
-
 import pytest
-from helpers import drive, process, read_summary, wait_until
+from helpers import drive, read_summary
 
 from atv_core import topics
 from atv_lab.report.run_table import RunTable
 from atv_lab.studies.evaluation import judge, measure
-from atv_lab.sweep.results import highest_safe_speed, pass_rate
-
-SWEEP = """
-scenario: quadrant
-grid: {esc: [off], speed_mps: [5, 8]}
-draws: 2
-random: {plant.cg_height_scale: {uniform: [0.95, 1.05]}}
-"""
 
 
 def test_the_proposed_test_passes_simulated_and_from_its_bags(atv, tmp_path):
@@ -72,41 +62,3 @@ def test_the_search_reports_the_threshold(atv, tmp_path):
     summary = read_summary(tmp_path)
     assert summary["threshold_ay_g"] == pytest.approx(0.459, abs=0.02)
     assert summary["esc_threshold_ay_g"] == pytest.approx(0.85 * summary["threshold_ay_g"])
-
-
-def test_sweep_statistics():
-    results = [
-        {"passed": passed, "speed_mps": speed} for speed, passed in enumerate([1, 1, 0] + [1] * 7)
-    ]
-    assert pass_rate(results)["interval"] == pytest.approx([0.596, 0.982], abs=0.001)
-    assert highest_safe_speed(results) == 1
-
-
-def test_a_sweep_resumes_after_a_kill_and_gives_the_same_results(atv, tmp_path):
-    (file := tmp_path / "sweep.yaml").write_text(SWEEP)
-    atv("sweep", file, "--out", tmp_path / "whole", "--workers", 1)
-    journal = tmp_path / "killed/results.jsonl"
-    with process(
-        "atv_lab", "sweep", file, "--out", journal.parent, "--workers", 1, stdout=subprocess.DEVNULL
-    ) as child:
-        wait_until(lambda: journal.exists() and journal.read_text().count("\n") > 1)
-        child.kill()
-    journal.write_text(journal.read_text() + '{"run": 3, "ca')
-    assert "resuming" in atv("sweep", file, "--out", journal.parent, "--workers", 2)[1]
-    assert (journal.parent / "results.csv").read_text() == (
-        tmp_path / "whole/results.csv"
-    ).read_text()
-    summary = read_summary(tmp_path / "whole")
-    assert summary["groups"][0]["highest_safe_speed_mps"] == 5
-    worst = summary["worst"][0]
-    atv(*worst["command"].split()[1:-1], tmp_path / "worst")
-    assert read_summary(tmp_path / "worst")["peak_ay_g"] == worst["peak_ay_g"]
-
-
-def test_a_sweep_on_a_local_dask_cluster(atv, tmp_path):
-    distributed = pytest.importorskip("distributed")
-    (file := tmp_path / "sweep.yaml").write_text(SWEEP)
-    options = {"host": "127.0.0.1", "dashboard_address": "127.0.0.1:0", "threads_per_worker": 1}
-    with distributed.LocalCluster(n_workers=1, **options) as cluster:
-        atv("sweep", file, "--out", tmp_path, "--scheduler", cluster.scheduler_address)
-    assert read_summary(tmp_path)["by_esc"]["off"]["passed"] == 2

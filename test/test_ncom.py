@@ -86,6 +86,14 @@ def test_stamps_are_even_despite_jitter_and_the_minute_rollover():
     assert stamper.stamp((59_000 + 2990) % 60_000, 8.0) is None
 
 
+@pytest.mark.parametrize("slew", [-5e-4, 5e-4])
+def test_stamps_stay_fresh_while_a_time_daemon_slews_our_clock(slew):
+    stamper, ticks = Stamper(), np.arange(60_000)
+    arrivals = 5 + ticks / 100 * (1 + slew)
+    stamps = list(map(stamper.stamp, (10 * ticks % 60_000).tolist(), arrivals.tolist()))
+    assert np.abs(arrivals - stamps).max() < 0.03
+
+
 def test_a_unit_away_from_the_cg_still_gives_the_cgs_motion():
     config = resolve("slalom")
     oxts = Oxts(

@@ -1,11 +1,10 @@
 import pytest
-from helpers import drive, on_the_bench
+from helpers import on_the_bench
 
 from atv_core.files import write_config
 from atv_core.hardware import load_hardware
 from atv_core.vehicle_file import load_vehicle, save_vehicle
 from atv_lab.resolve import resolve
-from atv_lab.workshop.drive import calibrate_from_drive
 from atv_sim.wiring import rewired
 from atv_sim.world import World
 
@@ -49,13 +48,15 @@ def test_doctor_finds_the_factory_traps_and_calibration_mends_them(
     assert status == 0, output
 
 
-def test_a_drive_shows_the_steering_offset_and_the_rolling_radius(tmp_path):
+def test_a_drive_shows_the_steering_offset_and_the_rolling_radius(atv, tmp_path):
     save_vehicle(
         tmp_path / "v.yaml",
         load_vehicle("G").changed(steering_offset_rad=0.014, tyre_radius_m=0.29),
     )
-    run = drive("slalom", plant={"vehicle": str(tmp_path / "v.yaml")})
-    hardware, _ = calibrate_from_drive(run, run.config.hardware)
+    atv("sim", "slalom", "--set", f"plant.vehicle={tmp_path / 'v.yaml'}", "--out", tmp_path)
+    new = tmp_path / "new.yaml"
+    assert atv("calibrate", "drive", tmp_path, "--hardware", "example", "--out", new)[0] == 0
+    hardware = load_hardware(str(new))
     assert hardware.steer.zero == pytest.approx(-0.014 / 0.56 * 900, abs=3)
     assert hardware.encoders[0].rolling_radius_m == pytest.approx(0.29, abs=0.002)
 

@@ -3,11 +3,12 @@
 import importlib.util
 import time
 from collections.abc import Callable
+from functools import partial
 
 import numpy as np
 
 from atv_core import topics
-from atv_core.samples import Ins
+from atv_core.config import RunConfig
 from atv_drivers import ncom
 from atv_drivers.ncom_log import decode_log
 from atv_esc.supervisor import EscSupervisor, Sensors
@@ -15,8 +16,9 @@ from atv_lab.resolve import resolve
 from atv_sim.lockstep import Lockstep
 from atv_sim.world import START_S
 
-_REPEATS = 5
-HOUR_OF_PACKETS = 360_000
+_SCENARIO = "single-turn"
+_ROUNDS = 9
+_HOUR_OF_PACKETS = 360_000
 
 
 def _seconds(work: Callable[[], object]) -> float:
@@ -25,51 +27,41 @@ def _seconds(work: Callable[[], object]) -> float:
     return time.perf_counter() - began
 
 
-def lockstep() -> dict[str, float]:
-    """The single turn with `predictive`: every node, codec and emulator, but no files."""
-    config, speeds = resolve("single-turn"), []
-    for _ in range(_REPEATS):
-        loop = Lockstep(config)
-        speeds.append(1 / _seconds(loop.run) * (loop.world.time_s - START_S))
+def esc_step() -> dict[str, float]:
+    config = resolve(_SCENARIO)
     esc = EscSupervisor("predictive", config.vehicle, config.brakes, config.scenario.tuning)
     latest, steps = {}, []
-    for _, topic, sample in loop.graph.log:
+    for _, topic, sample in Lockstep(config).run():
         latest[topic] = sample
-        if isinstance(sample, Ins) and topic is topics.INS:
+        if topic is topics.INS:
             sensors = Sensors(sample, latest.get(topics.FEEDBACK), latest.get(topics.WHEEL_SPEEDS))
-            began = time.perf_counter()
-            esc.step(sensors)
-            steps.append(time.perf_counter() - began)
-    return {
-        "lockstep_speed": float(np.median(speeds)),
-        "esc_step_ms": 1000 * float(np.median(steps)),
-    }
+            steps.append(_seconds(partial(esc.step, sensors)))
+    return {"esc_step_ms": 1000 * float(np.median(steps))}
 
 
-def commonroad() -> dict[str, float]:
-    """Its multi-body model in a steady turn, integrated over each 10 ms by scipy's odeint."""
-    if importlib.util.find_spec("vehiclemodels") is None:
-        return {}
-    from scipy.integrate import odeint
-    from vehiclemodels.init_mb import init_mb
-    from vehiclemodels.parameters_vehicle2 import parameters_vehicle2
-    from vehiclemodels.vehicle_dynamics_mb import vehicle_dynamics_mb
+def simulation_speeds() -> dict[str, float]:
+    """In times real time. The contestants take turns, so that a busy moment slows them alike."""
+    config = resolve(_SCENARIO)
+    contestants = {"lockstep": partial(_lockstep_speed, config)}
+    if importlib.util.find_spec("vehiclemodels"):
+        from atv_lab.bench.commonroad import INTEGRATORS, multi_body_speed
 
-    parameters, ticks = parameters_vehicle2(), 300
+        for name in INTEGRATORS:
+            contestants[name] = partial(multi_body_speed, name, config.scenario.speed_mps)
+    rounds = [[measure() for measure in contestants.values()] for _ in range(_ROUNDS)]
+    speeds = dict(zip(contestants, np.median(rounds, axis=0).tolist(), strict=True))
+    ours = speeds.pop("lockstep")
+    figures = {"lockstep_speed": ours}
+    for name, speed in speeds.items():
+        figures |= {f"commonroad_{name}_speed": speed, f"lockstep_over_{name}": ours / speed}
+    return figures
 
-    def drive() -> None:
-        state = init_mb([0, 0, 0, 15, 0, 0, 0], parameters)
-        for tick in range(ticks):
-            inputs = [0.1 if tick < 30 else 0.0, 0.0]
-            state = odeint(
-                lambda x, _, u: vehicle_dynamics_mb(x, u, parameters), state, [0, 0.01], (inputs,)
-            )[-1]
 
-    return {
-        "commonroad_speed": ticks
-        / 100
-        / float(np.median([_seconds(drive) for _ in range(_REPEATS)]))
-    }
+def _lockstep_speed(config: RunConfig) -> float:
+    """Every node, codec and emulator, but no files."""
+    loop = Lockstep(config)
+    seconds = _seconds(loop.run)
+    return (loop.world.time_s - START_S) / seconds
 
 
 def ncom_decoding() -> dict[str, float]:
@@ -78,5 +70,5 @@ def ncom_decoding() -> dict[str, float]:
         ncom.encode(ncom.Packet._make((10 * tick, *random.uniform(-1, 1, 15).tolist())))
         for tick in range(6000)
     )
-    hour = minute * (HOUR_OF_PACKETS // 6000)
+    hour = minute * (_HOUR_OF_PACKETS // 6000)
     return {"ncom_hour_s": float(np.median([_seconds(lambda: decode_log(hour)) for _ in range(3)]))}

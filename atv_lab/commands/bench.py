@@ -3,6 +3,7 @@
 import json
 import os
 import platform
+import sys
 from argparse import Namespace
 from pathlib import Path
 
@@ -11,6 +12,7 @@ from atv_lab.bench import computing, graph
 from atv_lab.commands.printing import print_table, warn
 from atv_lab.session import has_ros
 
+_BARE_CHAIN_S = 20.0
 # Key: (title, target).
 _FIGURES = {
     "graph_median_ms": ("NCOM in to serial command out, median (ms)", ""),
@@ -24,8 +26,10 @@ _FIGURES = {
     "memory_rss_mb": ("  memory, resident sizes summed (MB)", ""),
     "esc_step_ms": ("One predictive ESC step (ms)", "under 0.5"),
     "lockstep_speed": ("Lockstep (times real time)", "at least 40"),
-    "commonroad_speed": ("CommonRoad multi-body model (times real time)", ""),
-    "lockstep_ratio": ("Lockstep over CommonRoad", "at least 8"),
+    "commonroad_solve_ivp_speed": ("CommonRoad multi-body, solve_ivp (times real time)", ""),
+    "lockstep_over_solve_ivp": ("  lockstep over that", "at least 8"),
+    "commonroad_odeint_speed": ("CommonRoad multi-body, odeint (times real time)", ""),
+    "lockstep_over_odeint": ("  lockstep over that", "at least 8"),
     "ncom_hour_s": ("An hour of NCOM to arrays (s)", "under 1"),
 }
 
@@ -41,15 +45,13 @@ def _hardware() -> str:
 def run(arguments: Namespace) -> int:
     if not 2 <= arguments.seconds <= 3600:
         raise InputError("--seconds must be from 2 to 3600")
-    figures = computing.lockstep() | computing.commonroad() | computing.ncom_decoding()
-    if "commonroad_speed" in figures:
-        figures["lockstep_ratio"] = figures["lockstep_speed"] / figures["commonroad_speed"]
-    else:
+    print("measuring: leave this computer idle", file=sys.stderr, flush=True)
+    figures = computing.esc_step() | computing.simulation_speeds() | computing.ncom_decoding()
+    if "lockstep_over_odeint" not in figures:
         warn(["no comparison with CommonRoad: run pip install '.[bench]'"])
     if has_ros():
-        figures |= graph.live_graph(arguments.seconds) | graph.bare_chain(
-            min(arguments.seconds + 3, 20)
-        )
+        figures |= graph.live_graph(arguments.seconds)
+        figures |= graph.bare_chain(min(arguments.seconds + 3, _BARE_CHAIN_S))
         figures["latency_ratio"] = figures["graph_median_ms"] / figures["bare_median_ms"]
     else:
         warn(["rclpy is not installed, so the live graph was not measured"])

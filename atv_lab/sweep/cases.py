@@ -4,14 +4,19 @@ import itertools
 import json
 import math
 import shlex
+from collections.abc import Callable
+from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
 from pydantic import Field, model_validator
 
+from atv_core.brakes import load_rig
 from atv_core.errors import InputError
 from atv_core.files import locate, read_config
 from atv_core.settings import Positive, Settings, check
+from atv_core.units import si_key
+from atv_core.vehicle_file import load_vehicle
 from atv_lab.options import as_changes
 from atv_lab.resolve import resolve
 from atv_lab.scenario_file import anchored, load_scenario
@@ -20,6 +25,12 @@ from atv_lab.simulate import simulate
 MAX_RUNS = 100_000
 Case = dict[str, Any]  # Dotted scenario keys, and their values.
 Result = dict[str, Any]
+_NAMED_FILES: dict[str, Callable[[str], object]] = {
+    "vehicle": load_vehicle,
+    "plant.vehicle": load_vehicle,
+    "rig": load_rig,
+    "path": partial(locate, "paths"),
+}
 _KEPT = (
     *("vehicle", "esc", "outcome", "abort_reason", "two_wheel_lift", "peak_load_transfer"),
     *("max_path_error_m", "peak_ay_g", "min_speed_mps", "esc_interventions"),
@@ -56,10 +67,23 @@ class Sweep(Settings):
     corridor_m: Positive = 1.5
 
     @model_validator(mode="after")
-    def _is_bounded(self) -> "Sweep":
+    def _is_sound(self) -> "Sweep":
         if math.prod(map(len, self.grid.values())) * self.draws > MAX_RUNS:
             raise ValueError(f"more than the limit of {MAX_RUNS:,} runs")
+        keys = [si_key(key)[0] for key in (*self.set, *self.grid, *self.random)]
+        if twice := [key for key in keys if keys.count(key) > 1]:
+            raise ValueError(f"{twice[0]} is given twice")
         return self
+
+
+def _try_out(sweep: Sweep, cases: list[Case]) -> None:
+    """A mistake should show now, and not an hour into the sweep."""
+    for case in cases[:: max(len(cases) // 200, 1)]:
+        load_scenario(sweep.scenario, as_changes(case.items()))
+    for key, load in _NAMED_FILES.items():
+        for name in sorted({str(case[key]) for case in cases if key in case}):
+            load(name)
+    resolve(sweep.scenario, as_changes(cases[0].items()))
 
 
 def load_sweep(name: str) -> tuple[Sweep, list[Case]]:
@@ -80,9 +104,7 @@ def load_sweep(name: str) -> tuple[Sweep, list[Case]]:
         case |= {key: draw.take(random) for key, draw in sweep.random.items()}
         cases.append({key: anchored(key, value, file.parent) for key, value in case.items()})
     try:
-        for case in cases[:: max(len(cases) // 500, 1)]:
-            load_scenario(sweep.scenario, as_changes(case.items()))
-        resolve(sweep.scenario, as_changes(cases[0].items()))
+        _try_out(sweep, cases)
     except InputError as error:
         raise InputError(f"{file}: {str(error).removeprefix('the options: ')}") from None
     return sweep, cases
