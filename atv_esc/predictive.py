@@ -21,7 +21,7 @@ _HAND_BACK_S = 0.36
 _SPIN_FROM_RAD, _SPIN_FULL_RAD = 0.17, 0.3  # Rear slip angle.
 _SLIP_LIMIT = 0.2
 # Most braking force at an outer wheel, as a share of the front axle's static load.
-_FRONT_SHARE, _REAR_SHARE = 1.2, 0.3
+_FRONT_SHARE, _REAR_SHARE = 1.2, 0.15
 
 
 class PredictiveEsc:
