@@ -1,6 +1,5 @@
 """Brake rigs: which actuator works which wheels, and how hard a stop may brake."""
 
-from pathlib import Path
 from typing import Annotated, Literal
 
 from pydantic import Field
@@ -38,8 +37,8 @@ class Rig(Settings):
         return self.model_copy(update={"actuators": actuators})
 
 
-def load_rig(name: str, folder: Path = Path()) -> Rig:
-    file = locate("rigs", name, folder)
+def load_rig(name: str) -> Rig:
+    file = locate("rigs", name)
     return check(Rig, read_config(file), file)
 
 

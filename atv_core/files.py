@@ -1,5 +1,7 @@
 """Versioned configuration files: finding, reading and writing them."""
 
+import itertools
+import os
 import re
 from pathlib import Path
 from typing import Any
@@ -33,7 +35,7 @@ def locate(kind: str, name: str, folder: Path = Path()) -> Path:
     for stem, file in known.items():
         if stem.lower() == name.lower():
             return file
-    file = folder / Path(name).expanduser()
+    file = folder / os.path.expanduser(name)
     if name and file.exists():
         return file
     if re.search(r"[./]", name):
@@ -88,6 +90,12 @@ def write_config(file: Path, data: dict[str, Any], force: bool = False, comment:
 def refuse_overwrite(file: Path, force: bool) -> None:
     if file.exists() and not force:
         raise InputError(f"{file} exists: choose another name, or pass --force to replace it")
+
+
+def unused_name(file: Path) -> Path:
+    """`lap.yaml`, or else `lap-2.yaml` and so on."""
+    numbered = (file.with_stem(f"{file.stem}-{number}") for number in itertools.count(2))
+    return next(name for name in itertools.chain([file], numbered) if not name.exists())
 
 
 def write_text(file: Path, text: str, force: bool) -> None:

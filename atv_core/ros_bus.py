@@ -137,10 +137,14 @@ class RosBus(Bus):
 
         self._services.append(self.node.create_service(Trigger, service, respond))
 
-    def call(self, service: str, on_reply: Callable[[Reply], None]) -> None:
+    def open_clients(self) -> None:
+        """Discovery takes time, which an urgent call does not have."""
         if not self._clients:
             names = topics.RUN_SERVICES + topics.PATH_SERVICES
             self._clients = {name: self.node.create_client(Trigger, name) for name in names}
+
+    def call(self, service: str, on_reply: Callable[[Reply], None]) -> None:
+        self.open_clients()
         client = self._clients[service]
         # Short: the caller is also the one who sends the heartbeat.
         deadline = time.monotonic() + 0.05

@@ -4,13 +4,20 @@ Fields are stored in bags by name. Add new ones at the end; never rename one.
 """
 
 import math
+from collections.abc import Callable, Sequence
 from enum import IntEnum
-from typing import NamedTuple
+from operator import itemgetter
+from typing import Any, NamedTuple
 
 from atv_core.brakes import Strokes
 
 NAN = math.nan
 RTK_FLOAT, RTK_INTEGER = (5, 15, 23, 28), (6, 16, 24, 29)  # NCOM's position modes.
+
+
+def fields_between(record: Any, first: str, last: str) -> Callable[[Any], Sequence[float]]:
+    """A function that takes these fields from a sample, both ends included."""
+    return itemgetter(slice(record._fields.index(first), record._fields.index(last) + 1))
 
 
 class Phase(IntEnum):
@@ -129,7 +136,7 @@ class Esc(NamedTuple):
 
     @property
     def brakes_m(self) -> Strokes:
-        return self[3:7]
+        return self.brake1_m, self.brake2_m, self.brake3_m, self.brake4_m
 
 
 class Run(NamedTuple):
@@ -165,6 +172,10 @@ class Feedback(NamedTuple):
     brake3_m: float = 0.0
     brake4_m: float = 0.0
     fault: float = 0.0
+
+    @property
+    def brakes_m(self) -> Strokes:
+        return self.brake1_m, self.brake2_m, self.brake3_m, self.brake4_m
 
 
 class Truth(NamedTuple):

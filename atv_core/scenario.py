@@ -39,6 +39,7 @@ SURFACES = {
 Speed = Annotated[float, Field(ge=0.5, le=30)]
 Slope = Annotated[float, Field(ge=-0.6, le=0.6)]
 Scale = Annotated[float, Field(ge=0.2, le=5)]
+Level = Annotated[float, Field(gt=0, le=2)]  # Of lateral acceleration, in g.
 Seconds = Annotated[float, Field(gt=0, le=3600)]
 Polygon = Annotated[list[tuple[float, float]], Field(min_length=3)]
 # One item needs no list, so that a dotted key such as `ground.grade_deg` can reach it.
@@ -48,12 +49,12 @@ _ONE_OR_MORE = BeforeValidator(lambda value: [value] if isinstance(value, dict) 
 class Ground(Settings):
     """The ground from `at_m` on, counted from the start of the manoeuvre."""
 
-    at_m: float | None = None
+    at_m: Annotated[float, Field(ge=-1e5, le=1e5)] | None = None
     surface: SurfaceName | None = None
     cross_slope_rad: Slope = 0.0  # Left side up.
     grade_rad: Slope = 0.0
     roughness_m: Annotated[float, Field(ge=0, le=0.05)] | None = None
-    blend_m: Annotated[float, Field(ge=1)] = 10.0
+    blend_m: Annotated[float, Field(ge=1, le=1e5)] = 10.0
 
 
 class SteerStep(Settings):
@@ -87,17 +88,25 @@ class Programme(Settings):
 class Limits(Settings):
     corridor_m: Positive = 2.5
     overspeed_mps: Positive = 2.0
-    roll_rad: Positive = 0.35
+    roll_rad: Annotated[float, Field(gt=0, le=1.2)] = 0.35
     abort_ay: bool = True
-    abort_ay_g: Positive | None = None
+    abort_ay_g: Level | None = None
     geofence_m: Polygon | None = None
     geofence_deg: Polygon | None = None
+
+    @model_validator(mode="after")
+    def _has_one_fence(self) -> "Limits":
+        if self.geofence_m and self.geofence_deg:
+            raise ValueError("give either geofence_m or geofence_deg")
+        if any(abs(lat) > 90 or abs(lon) > 180 for lat, lon in self.geofence_deg or ()):
+            raise ValueError("geofence_deg has a corner off the globe: write latitude, longitude")
+        return self
 
 
 class Tuning(Settings):
     """ESC settings. What is left out comes from the vehicle file."""
 
-    threshold_g: Positive | None = None
+    threshold_g: Level | None = None
     steer_gate_rad: NonNegative | None = None
     speed_gate_mps: NonNegative | None = None
     recovery_speed_mps: Positive | None = None
@@ -115,6 +124,12 @@ class Tuning(Settings):
     alarm_lookahead_s: Annotated[float, Field(ge=0, le=2)] = 0.3
     alarm_filter_hz: Annotated[float, Field(ge=1, le=1000)] = 12.0
     kth_deceleration_mps2: Positive = 1.5
+
+    @model_validator(mode="after")
+    def _brakes_in_order(self) -> "Tuning":
+        if self.brake_high is not None and (self.brake_low or 0.0) > self.brake_high:
+            raise ValueError("brake_low must not exceed brake_high")
+        return self
 
 
 class Load(Settings):

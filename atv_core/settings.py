@@ -79,6 +79,8 @@ def merge(base: dict[str, Any], changes: dict[str, Any]) -> dict[str, Any]:
     replaced = {si_key(key)[0] for key in changes}
     merged = {key: value for key, value in base.items() if si_key(key)[0] not in replaced}
     for key, value in changes.items():
+        if isinstance(value, dict) and isinstance(base.get(key), list) and base[key]:
+            raise InputError(f"{key} is already a list: replace it with a whole list, in [ ]")
         both_sections = isinstance(value, dict) and isinstance(base.get(key), dict)
         merged[key] = merge(base[key], value) if both_sections else value
     return merged

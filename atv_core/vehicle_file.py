@@ -12,9 +12,9 @@ from atv_core.vehicle import Vehicle
 ORIGINS = ("published", "measured", "calibrated", "assumed")
 
 
-def load_vehicle(name: str, folder: Path = Path()) -> Vehicle:
+def load_vehicle(name: str) -> Vehicle:
     """A shipped vehicle (`A` to `N`, `kth`, `prowler`) or a file."""
-    file = locate("vehicles", name, folder)
+    file = locate("vehicles", name)
     values: dict[str, Any] = {}
     origins: dict[str, str] = {}
     for source, data in read_chain("vehicles", file):

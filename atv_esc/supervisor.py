@@ -6,7 +6,16 @@ from typing import NamedTuple
 from atv_core.brakes import RELEASED, Brakes, Strokes
 from atv_core.faults import STALE_S
 from atv_core.filters import Butterworth, SampleRate
-from atv_core.samples import Esc, EscState, Feedback, Ins, Phase, TyreForces, WheelSpeeds
+from atv_core.samples import (
+    Esc,
+    EscState,
+    Feedback,
+    Ins,
+    Phase,
+    TyreForces,
+    WheelSpeeds,
+    fields_between,
+)
 from atv_core.scenario import Tuning
 from atv_core.vehicle import Vehicle
 from atv_esc.bank import AttitudeFilter
@@ -18,6 +27,7 @@ from atv_esc.sea import FILTER_CUTOFF_HZ, FILTER_ORDER, SeaEsc
 
 _LONGEST_GAP_S = 0.5
 _IMPLAUSIBLE_LLT = 3.0
+_motion = fields_between(Ins, "speed_mps", "yaw_rate_radps")
 
 
 class Sensors(NamedTuple):
@@ -53,7 +63,7 @@ class EscSupervisor:
     def step(self, sensors: Sensors) -> Esc:
         ins, feedback, wheels, forces, phase = sensors
         t, dt = ins.t, ins.t - self._last.t
-        if not abs(sum(ins[7:18])) < 1e4:  # Also catches NaN. Whatever was being done goes on.
+        if not abs(sum(_motion(ins))) < 1e4:  # Also catches NaN. Whatever was being done goes on.
             return self._last._replace(t=t, fallback=1.0)
         if not 0 <= dt < _LONGEST_GAP_S:  # The first sample, a gap, or a bag that loops.
             self._restart()

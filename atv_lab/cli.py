@@ -13,6 +13,12 @@ from atv_core.errors import InputError
 from atv_lab.options import PATH_OPTIONS, RUN_OPTIONS
 
 
+def _count(text: str) -> int:
+    if not text.isdecimal() or not int(text):
+        raise argparse.ArgumentTypeError(f"must be a whole number from 1 up, not {text!r}")
+    return int(text)
+
+
 class Parser(argparse.ArgumentParser):
     def error(self, message: str) -> NoReturn:
         raise InputError(f"{message} (see {self.prog} --help)")
@@ -42,7 +48,9 @@ class Parser(argparse.ArgumentParser):
         self.add_argument("--domain", type=int, metavar="ID", help="the ROS domain id")
 
     def workers(self) -> None:
-        self.add_argument("--workers", type=int, metavar="N", help="processes; default: every core")
+        self.add_argument(
+            "--workers", type=_count, metavar="N", help="processes; default: every core"
+        )
 
 
 def _command(group: Any, name: str, entry: str, text: str, example: str) -> Parser:

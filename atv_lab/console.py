@@ -7,6 +7,7 @@ import math
 import textwrap
 import time
 from collections import deque
+from functools import partial
 
 from atv_core import topics
 from atv_core.bus import Bus, Reply
@@ -28,7 +29,7 @@ _HELP = (
     "a arm   g start   s stop   SPACE emergency stop   r reset   q quit",
     "path: u undo   c clear   w save",
 )
-_SILENT_S = 1.0
+_SILENT_S, _RETRY_S = 1.0, 0.25
 
 
 class Console:
@@ -39,6 +40,7 @@ class Console:
         self._health: dict[str, Report] = {}
         self._events: deque[Report] = deque(maxlen=5)
         self._reply: Reply = (True, "")
+        self._unanswered, self._retry_at = "", 0.0  # A stop that is yet to be confirmed.
         self._beat = bus.publisher(topics.HEARTBEAT)
         screen.nodelay(True)
         with contextlib.suppress(curses.error):
@@ -62,10 +64,24 @@ class Console:
         if letter == "q" or self._bus.closing:
             self._bus.exit_status = 0
             return
-        self._beat(None)
-        if letter in KEYS:
-            self._reply = (True, f"{KEYS[letter]} …")
-            self._bus.call(KEYS[letter], self._on_reply)
+        service, now = KEYS.get(letter), time.monotonic()
+        if service:
+            self._reply = (True, f"{service} …")
+        if service in ("stop", "emergency_stop") and self._unanswered != "emergency_stop":
+            self._unanswered, self._retry_at = service, now
+        if not self._unanswered:
+            self._beat(None)
+            if service:
+                self._bus.call(service, self._on_reply)
+        elif now >= self._retry_at:
+            # No heartbeat until the vehicle has answered: it stops even if the request is lost.
+            self._retry_at = now + _RETRY_S
+            self._bus.call(self._unanswered, partial(self._on_stop_reply, self._unanswered))
+
+    def _on_stop_reply(self, service: str, reply: Reply) -> None:
+        self._reply = reply
+        if reply[0] and service == self._unanswered:
+            self._unanswered = ""
 
     def _on_reply(self, reply: Reply) -> None:
         self._reply = reply

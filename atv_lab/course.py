@@ -13,6 +13,8 @@ from atv_lab.paths.loader import load_path
 from atv_rtd.speed import run_up_m
 from atv_rtd.stopping import EndOfRun
 
+_GENTLE_PER_M = 0.01
+
 
 def lay_course(
     scenario: Scenario, vehicle: Vehicle, brakes: Brakes
@@ -37,9 +39,22 @@ def lay_course(
             Course(course.points * (1, scenario.turn_sign)), run_up, run_out + 1
         )
         path = path._replace(smoothed=path.smoothed._replace(course=course))
+    elif scenario.throttle != "speed-control":
+        raise InputError(
+            f"{file}: throttle: {scenario.throttle} needs the run-up that only a path of segments "
+            "gets; for a path of points, use --set throttle=speed-control"
+        )
     else:
         run_up = 0.0
-    return course.points, run_up, datum, path.warnings(vehicle, scenario.speed_mps)
+    warnings = path.warnings(vehicle, scenario.speed_mps)
+    left = bool(course.curvature[np.argmax(np.abs(course.curvature))] > 0)
+    outer_front = any(brakes.brakes_outer_front(index, left) for index in range(brakes.count))
+    if not run_up and not outer_front and np.abs(course.curvature).max() > _GENTLE_PER_M:
+        warnings.append(
+            f"the sharpest turn is to the {'left' if left else 'right'}, where this rig has no "
+            "outer front brake: see --direction"
+        )
+    return course.points, run_up, datum, warnings
 
 
 def _between_straights(course: Course, run_up_m: float, run_out_m: float) -> Course:

@@ -106,7 +106,7 @@ def _node(
 
 def _run(values: Values) -> list[Any]:
     hardware = load_hardware(values["hardware"]) if "hardware" in values else None
-    autostart = _flag(values, "autostart")
+    autostart, opens_rviz = _flag(values, "autostart"), _flag(values, "rviz")
     config = resolve(values["scenario"], _changes(values), hardware, needs_path=autostart)
     recorder = ("ros2" if has_ros2_bag() else "builtin") if _flag(values, "record") else None
     config = config.model_copy(update={"autostart": autostart, "recorder": recorder})
@@ -136,7 +136,7 @@ def _run(values: Values) -> list[Any]:
         )
         handler = OnProcessExit(target_action=node, on_exit=partial(on_exit, spec))
         actions += [RegisterEventHandler(handler), node]
-    if _flag(values, "rviz"):
+    if opens_rviz:
         command = ["rviz2", "-d", str(config_folder() / "rviz/atv.rviz")]
         actions.append(ExecuteProcess(cmd=command, additional_env=session.environment))
     return actions

@@ -1,8 +1,9 @@
 """From a scenario and the user's options to the configuration of a run."""
 
-from atv_core.brakes import Brakes, load_rig
+from atv_core.brakes import Brakes, Rig, load_rig
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
+from atv_core.files import shipped
 from atv_core.geodesy import Datum
 from atv_core.hardware import Hardware, Suspension
 from atv_core.scenario import Scenario
@@ -43,6 +44,8 @@ def resolve(
     points, start_m, path_datum, notes = lay_course(scenario, vehicle, brakes)
     if points is None and needs_path:
         raise InputError(f"scenario {name} has no path: give one with --path FILE")
+    if plant is None:
+        notes += _reminders(scenario, rig, named="vehicle" in (changes or {}))
     datum = path_datum or hardware.datum or (DEFAULT_DATUM if plant else None)
     place = scenario.place or ("vehicle" if start_m and not path_datum else "map")
     return RunConfig(
@@ -66,8 +69,11 @@ def _check_combination(
     EscSupervisor(scenario.esc, vehicle, brakes, scenario.tuning)  # Refuses what the rig cannot do.
     if not brakes.deceleration([1.0] * brakes.count):
         raise InputError(f"rig {scenario.rig} works no brake on vehicle {vehicle.name}")
-    if parse_faults(scenario.faults) and hardware:
-        raise InputError("faults can be injected only into simulated devices")
+    for injection in parse_faults(scenario.faults):
+        if hardware:
+            raise InputError("faults can be injected only into simulated devices")
+        if injection.needs_suspension and not scenario.suspension_sensors:
+            raise InputError(f"fault {injection.name} needs --set suspension_sensors=true")
     if hardware and len(hardware.brakes) != brakes.count:
         raise InputError(
             f"rig {scenario.rig} has {brakes.count} brake actuators, "
@@ -82,13 +88,26 @@ def _check_combination(
         raise InputError(f"the steering amplitude passes the lock of vehicle {vehicle.name}")
 
 
+def _reminders(scenario: Scenario, rig: Rig, named: bool) -> list[str]:
+    """What is assumed of a real vehicle, and no sensor can confirm."""
+    notes = []
+    if not named and scenario.vehicle.lower() in map(str.lower, shipped("vehicles")):
+        notes.append(
+            f"the controllers take this to be the shipped vehicle {scenario.vehicle}, with its "
+            "rollover threshold: give your own with --vehicle FILE"
+        )
+    if rig.mirror_for_right_turns:
+        notes.append(f"rig {scenario.rig} must be connected for turning {scenario.direction}")
+    return notes
+
+
 def _with_fence_in_metres(scenario: Scenario, datum: Datum | None) -> Scenario:
     if (degrees := scenario.limits.geofence_deg) is None:
         return scenario
     if datum is None:
         raise InputError("geofence_deg needs a datum, from the path or the hardware file")
     corners = [tuple(map(float, datum.to_local(*corner))) for corner in degrees]
-    limits = scenario.limits.model_copy(update={"geofence_m": corners})
+    limits = scenario.limits.model_copy(update={"geofence_m": corners, "geofence_deg": None})
     return scenario.model_copy(update={"limits": limits})
 
 

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from atv_core.errors import InputError
+from atv_core.files import unused_name
 from atv_lab.report.run_table import RunTable
 from atv_lab.tables import write_columns, write_json
 
@@ -30,6 +31,28 @@ def claim(folder: Path, force: bool, names: tuple[str, ...] = RUN_FILES) -> None
                 entry.unlink()
     except OSError as error:
         raise InputError(f"{folder}: {error.strerror}") from None
+
+
+def claim_beside(folder: Path, force: bool, names: tuple[str, ...], source: Path | None) -> None:
+    """For what is made from a recording: it must not land beside another run's bag."""
+    bag = folder.resolve() / "bag"
+    is_own = source and (source.resolve() == bag.parent or source.resolve().is_relative_to(bag))
+    if bag.exists() and not is_own:
+        raise InputError(
+            f"{folder} holds a recording, whose own results belong there: choose another folder"
+        )
+    claim(folder, force, names)
+
+
+def set_aside(folder: Path) -> Path | None:
+    """Moves a run into a new folder inside its own, until its replacement is safely recorded."""
+    if not (taken := [folder / name for name in RUN_FILES if (folder / name).exists()]):
+        return None
+    aside = unused_name(folder / "replaced")
+    aside.mkdir()
+    for entry in taken:
+        entry.rename(aside / entry.name)
+    return aside
 
 
 def write_tables(run: RunTable, folder: Path, extra: Summary | None = None) -> Summary:

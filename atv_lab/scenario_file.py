@@ -1,8 +1,10 @@
 """Scenario files, and the changes that options make to them."""
 
+import os
 from pathlib import Path
 from typing import Any
 
+from atv_core.errors import InputError
 from atv_core.files import locate, read_chain, shipped
 from atv_core.scenario import Scenario
 from atv_core.settings import check, merge
@@ -18,6 +20,11 @@ def load_scenario(name: str, changes: Changes | None = None) -> tuple[str, Scena
         data = merge(data, own)
     scenario = check(Scenario, data, file)
     if changes:
+        steering = changes.get("steering")
+        if isinstance(steering, dict) and "steps" not in steering and not scenario.steering:
+            raise InputError(
+                f"scenario {file.stem} follows a path, and has no steering angle to set"
+            )
         scenario = check(Scenario, merge(data, changes), "the options")
     return file.stem, scenario
 
@@ -31,5 +38,5 @@ def anchored(key: str, value: Any, folder: Path) -> Any:
         return value
     if value.lower() in map(str.lower, shipped(f"{kind}s")):
         return value
-    file = folder / Path(value).expanduser()
+    file = folder / os.path.expanduser(value)
     return str(file.absolute()) if "." in value or file.exists() else value

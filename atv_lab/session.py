@@ -13,7 +13,7 @@ from atv_core.config import RunConfig
 from atv_core.errors import InputError
 from atv_lab.recording import Recording
 from atv_lab.report.run_table import RunTable
-from atv_lab.run_folder import claim, write_results
+from atv_lab.run_folder import claim, set_aside, write_results
 from atv_sim.wiring import rewired
 
 if TYPE_CHECKING:
@@ -74,7 +74,8 @@ class Session:
         require_ros()
         self.out, self.simulated = out.resolve(), config.plant is not None
         graph.discovery(domain_id, None)  # Refuses a bad id before anything is replaced.
-        claim(out, force)
+        self._replaced = set_aside(out) if force else None
+        claim(out, force=False)
         self.folder = Path(tempfile.mkdtemp(prefix="atv-"))
         changes: dict[str, Any] = {"out": str(self.out)}
         if self.simulated:
@@ -99,7 +100,11 @@ class Session:
         """Write the results from the bag. Returns the summary, if anything was recorded."""
         if self.config.recorder is None:
             return None
-        return write_results(RunTable(Recording.from_bag(self.out)), self.out)
+        summary = write_results(RunTable(Recording.from_bag(self.out)), self.out)
+        # Only a run that got as far as its manoeuvre has earned the old one's place.
+        if self._replaced and summary["entry_speed_mps"] is not None:
+            shutil.rmtree(self._replaced)
+        return summary
 
     def close(self) -> None:
         shutil.rmtree(self.folder, ignore_errors=True)

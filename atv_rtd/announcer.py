@@ -2,7 +2,7 @@
 
 from atv_core import topics
 from atv_core.bus import Bus
-from atv_core.faults import Action, Fault, worst
+from atv_core.faults import Fault, worst
 from atv_core.samples import Level, Phase, Report
 from atv_rtd.sequence import UNDER_WAY
 
@@ -43,8 +43,9 @@ class Announcer:
             self._warned.clear()
             self._bus.health(Level.OK, self._summary)
             return
-        warnings = {f for f in present if f.action == Action.WARN and phase == Phase.RUNNING}
-        for warning in warnings - self._warned:
+        # Also what goes wrong during a stop, as a throttle that turns out to be stuck.
+        warnings = {f for f in present if f is not latched and phase in UNDER_WAY}
+        for warning in sorted(warnings - self._warned, key=lambda fault: fault.code):
             self._bus.event(Level.WARN, self.explain(warning))
         self._warned = warnings
         shown = [f for f in dict.fromkeys([latched, *present]) if f is not Fault.NONE]

@@ -3,14 +3,24 @@
 import math
 from typing import NamedTuple
 
-from atv_core.brakes import MAX_BRAKES, RELEASED, Brakes
+from atv_core.brakes import RELEASED, Brakes
 from atv_core.faults import STALE_S, STANDSTILL_MPS, Action, Fault, fault_from, worst
-from atv_core.samples import Command, Esc, Feedback, Ins, Phase, Run, Steering, Throttle
+from atv_core.samples import (
+    Command,
+    Esc,
+    Feedback,
+    Ins,
+    Phase,
+    Run,
+    Steering,
+    Throttle,
+    fields_between,
+)
 from atv_core.units import GRAVITY, clamp
 from atv_core.vehicle import Vehicle
 
 _HARDER = 1.4  # Times the stopping effort: in an emergency, against the engine, and to hold.
-_BLIND_CAUTION_S = 2.0
+_CAUTION_S, _BLIND_CAUTION_S = 4.0, 2.0
 
 
 class Inputs(NamedTuple):
@@ -32,8 +42,15 @@ _SILENT = (
     Fault.RUN_MANAGER_SILENT,
     Fault.ACTUATORS_SILENT,
 )
-# How many of each input's first fields must be finite.
-_ESSENTIAL = (18, 2, 2, 4 + MAX_BRAKES, len(Run._fields), 1)
+# The part of each input that must be finite.
+_ESSENTIAL = (
+    fields_between(Ins, "t", "yaw_rate_radps"),
+    fields_between(Steering, "t", "steer_rad"),
+    fields_between(Throttle, "t", "throttle_m"),
+    fields_between(Esc, "t", "ay_filtered_mps2"),
+    fields_between(Run, "t", "reset_s"),
+    fields_between(Feedback, "t", "t"),
+)
 
 
 class Arbiter:
@@ -44,6 +61,8 @@ class Arbiter:
         self.stopped = False  # Latched until a reset.
         self._vehicle, self._brakes = vehicle, brakes
         self._stop_efforts = brakes.stop_efforts(friction)
+        closing_s = vehicle.throttle_stroke_m / vehicle.throttle_rate_mps
+        self._closing_s = vehicle.throttle_delay_s + closing_s + STALE_S
         self._armed = self._has_run = self._has_stood = False
         self._reset_s = self._seen_reset_s = self._stopped_s = self._steer_rad = 0.0
         self._now = -math.inf
@@ -66,10 +85,10 @@ class Arbiter:
             self._has_stood = False
             stroke = min(throttle.throttle_m, self._esc.throttle_ceiling_m)
         else:
-            brakes = self._stopping_strokes(now, ins, run, blind=esc is None)
-        full = self._vehicle.brake_stroke_m
+            brakes = self._stopping_strokes(now, fresh)
+        full, added = self._vehicle.brake_stroke_m, self._esc.brakes_m
         for index in range(self._brakes.count):
-            brakes[index] = clamp(self._esc[3 + index], brakes[index], full)
+            brakes[index] = clamp(added[index], brakes[index], full)
         return Command._make(
             (
                 stamp,
@@ -90,7 +109,7 @@ class Arbiter:
         for index, sample in enumerate(inputs):
             if sample is None or not -STALE_S <= now - sample[0] <= STALE_S:
                 faults.append(_SILENT[index])
-            elif math.isfinite(sum(sample[: _ESSENTIAL[index]])):
+            elif math.isfinite(sum(_ESSENTIAL[index](sample))):
                 continue
             else:
                 faults.append(Fault.BAD_COMMAND if index else Fault.INS_INVALID)
@@ -128,19 +147,24 @@ class Arbiter:
             self.stopped, self._stopped_s = True, now
         self._has_run |= phase == Phase.RUNNING and not self.stopped
 
-    def _stopping_strokes(
-        self, now: float, ins: Ins | None, run: Run | None, blind: bool
-    ) -> list[float]:
-        share = 1.0
+    def _stopping_strokes(self, now: float, fresh: Inputs) -> list[float]:
+        ins, run, feedback = fresh.ins, fresh.run, fresh.feedback
         self._has_stood |= ins is not None and abs(ins.speed_mps) < STANDSTILL_MPS
-        if self._has_stood or self.fault in (Fault.EMERGENCY_STOP, Fault.THROTTLE_STUCK):
+        stopping_s = now - self._stopped_s
+        # A throttle may show that it is stuck only once some other fault has told it to close.
+        still_open = feedback is not None and feedback.throttle_m > self._vehicle.throttle_free_m
+        pulling = still_open and stopping_s > self._closing_s
+        share = 1.0
+        if self._has_stood or pulling or self.fault in (Fault.EMERGENCY_STOP, Fault.THROTTLE_STUCK):
             share = _HARDER
         elif run and run.phase == Phase.STOPPING and self.fault is Fault.NONE:
             share = clamp(run.brake_share, 0.0, 1.0)
-        # Only an outside brake widens the turn. Any other waits until there is margin.
-        ay = self._esc.ay_filtered_mps2
-        if blind and now - self._stopped_s > _BLIND_CAUTION_S:
-            ay = 0.0
+
+        # Only an outside brake widens the turn. Any other waits for margin, but not for ever:
+        # the Ay that it waits on may have frozen.
+        blind = not (ins and fresh.esc) or self.fault in (Fault.INS_FROZEN, Fault.INS_INVALID)
+        waited = stopping_s > (_BLIND_CAUTION_S if blind else _CAUTION_S)
+        ay = 0.0 if waited or self._has_stood else self._esc.ay_filtered_mps2
         severity = abs(ay) / (self._vehicle.rollover_threshold_g * GRAVITY)
         caution = clamp((0.8 - severity) / 0.4, 0.1, 1.0)
         efforts = [

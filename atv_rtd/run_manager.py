@@ -140,6 +140,8 @@ class RunManagerNode:
         if sequence.phase == Phase.RUNNING:
             self._running_s = now
             faults += self._supervisor.driving_faults(now, view)
+        elif sequence.phase == Phase.STOPPING and sequence.fault is Fault.NONE:
+            faults += self._supervisor.stopping_faults(now, view)
         self._faults, self._now = faults, now
 
         if sequence.phase != Phase.IDLE and not POSITION_FAULTS.isdisjoint(faults):

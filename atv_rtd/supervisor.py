@@ -91,7 +91,7 @@ class Supervisor:
         if not (ins and steering and esc and wheels and view.feedback):
             return []
         speed, limits = ins.speed_mps, self._limits
-        braking = max(view.feedback[3:7]) > self._config.vehicle.brake_free_m
+        braking = max(view.feedback.brakes_m) > self._config.vehicle.brake_free_m
         # A braked wheel may be locked for a while; a free one must turn.
         dead = False
         for index, (free, braked) in enumerate(self._not_counting, 1):
@@ -108,6 +108,10 @@ class Supervisor:
             (Fault.ESC_ABORT, esc.state == EscState.ABORT),
         )
         return [fault for fault, present in checks if present]
+
+    def stopping_faults(self, now: float, view: View) -> list[Fault]:
+        """Those that turn the gentle stop at the end of a run into a firm one."""
+        return [f for f in self.driving_faults(now, view) if f in (Fault.CORRIDOR, Fault.OVERSPEED)]
 
     def at_rest(self, now: float, view: View, trust_ins: bool) -> bool:
         if view.ins and trust_ins and math.isfinite(view.ins.speed_mps):

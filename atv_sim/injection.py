@@ -21,6 +21,10 @@ class Injection(NamedTuple):
     name: str
 
     @property
+    def needs_suspension(self) -> bool:
+        return self.name in ("gauge-dead", "can-lost") or self.nodes == (graph.SUSPENSION.name,)
+
+    @property
     def nodes(self) -> tuple[str, ...]:
         """Those that it kills or hangs."""
         target = self.name.partition("-")[2].replace("-", "_")

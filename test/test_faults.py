@@ -5,8 +5,10 @@ import pytest
 from helpers import ROOT, drive
 
 from atv_core import topics
+from atv_core.errors import InputError
 from atv_core.faults import Fault
 from atv_core.samples import Command, Phase
+from atv_lab.console import Console
 from atv_lab.recording import Recording
 from atv_lab.report.run_table import RunTable
 from atv_lab.resolve import resolve
@@ -119,6 +121,64 @@ def call(loop, service):
 )
 def test_limits(changes, cause):
     assert drive("single-turn", **changes).summary()["abort_reason"].startswith(cause)
+
+
+def test_a_throttle_that_turns_out_stuck_during_another_stop_is_braked_against():
+    run = drive("single-turn", speed_mps=5, faults=["throttle-stuck@2", "heartbeat-lost@2.1"])
+    assert run.summary()["abort_reason"].startswith("heartbeat-lost")
+    assert any(event.message.startswith("throttle-stuck") for event in run.events())
+    assert (abs(run.columns["speed_mps"][-1]) < 0.1, run.t[-1] < 15) == (True, True)
+
+
+@pytest.mark.parametrize("fault", ["ins-nan", "ins-freeze"])
+def test_an_ay_that_froze_in_a_turn_does_not_hold_the_brake_back(fault):
+    run = drive("single-turn", rig="stock", esc="off", speed_mph=13, faults=[f"{fault}@15"])
+    assert run.columns["brake_m"][-1] > 0.007
+
+
+def test_a_fault_that_cannot_act_does_not_pass_in_silence():
+    with pytest.raises(InputError, match="suspension_sensors"):
+        resolve("slalom", {"faults": ["can-lost@1"]})
+    assert "did not act" in drive("identify-coasting", faults=["ins-jump@500"]).warnings[-1]
+
+
+def test_the_corridor_holds_through_the_stop_at_the_end():
+    loop = Lockstep(config := resolve("slalom", {"limits": {"corridor_m": 0.25}}))
+    loop.run(lambda world: world.is_stopping)
+    loop.world.plant.state["vy"] = 4
+    summary = RunTable(Recording(loop.run(), "run", config)).summary()
+    assert summary["abort_reason"].startswith("corridor")
+
+
+class Screen:
+    def __init__(self):
+        self.keys = []
+
+    def getch(self):
+        return ord(self.keys.pop()) if self.keys else -1
+
+    def getmaxyx(self):
+        return 0, 0
+
+    def __getattr__(self, _):
+        return lambda *_: None
+
+
+def test_an_emergency_stop_that_is_not_answered_ends_the_heartbeat():
+    loop, screen = Lockstep(resolve("slalom"), operator=False), Screen()
+    Console(loop.graph.bus("console"), screen)
+    for key in " rag":
+        screen.keys.append(key)
+        for _ in range(150):
+            loop.step()
+    assert loop.world.truth.speed_mps > 1
+    del loop.graph.services["emergency_stop"]
+    screen.keys.append(" ")
+    for _ in range(20):
+        loop.step()
+    assert [s for _, t, s in loop.graph.log if t is topics.RUN][
+        -1
+    ].fault == Fault.HEARTBEAT_LOST.code
 
 
 def test_the_geofence_stops_a_manoeuvre_that_has_no_path():

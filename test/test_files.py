@@ -50,6 +50,8 @@ def test_a_derived_vehicle_does_not_claim_its_parents_measurements(tmp_path):
         ("speed_mps: .nan", "speed_mps"),
         ("limits: {corridor_m: wide}", "limits.corridor_m"),
         ("esc: magic", "esc"),
+        ("limits: {roll_rad: 20}", "limits.roll_rad"),
+        ("limits: {geofence_deg: [[200, 0], [0, 1], [1, 1]]}", "off the globe"),
         ("seed: 1\nseed: 2", "seed appears twice"),
         ("format_version: 2", "format_version"),
         ("based_on: mine.yaml", "leads back"),
@@ -88,6 +90,31 @@ def test_a_recording_is_not_overwritten(atv, recorded):
     status, _, errors = atv("sim", "G2", "--out", recorded)
     assert (status, "--force" in errors) == (2, True)
     assert (recorded / "bag/bag_0.mcap").read_bytes() == before
+
+
+@pytest.mark.parametrize(
+    ("words", "named"),
+    [
+        ("sim quadrant --speed 5 --set speed_mph=30", "speed_mps twice"),
+        ("sim quadrant --steer 5", "follows a path"),
+        ("sim slope-u-turn --set ground.grade_deg=2", "already a list"),
+        ("sim slalom --vehicle ~nobody-here/v.yaml", "no such file"),
+        ("evaluate --workers 0", "--workers"),
+        ("evaluate --vehicle-speed --speed 7", "--speed"),
+        ("sweep entry-speed --scheduler tcp://127.0.0.1:port", "Dask"),
+    ],
+)
+def test_bad_options_cost_no_results_even_with_force(atv, tmp_path, words, named):
+    (tmp_path / "summary.json").write_text("kept")
+    status, _, errors = atv(*words.split(), "--out", tmp_path, "--force")
+    assert (status, errors.count("\n"), named in errors) == (2, 1, True)
+    assert (tmp_path / "summary.json").read_text() == "kept"
+
+
+def test_results_never_land_beside_another_runs_bag(atv, recorded, tmp_path):
+    (tmp_path / "bag").mkdir()
+    assert atv("report", recorded, "--out", tmp_path, "--force")[0] == 2
+    assert atv("replay", recorded, "--out", recorded, "--force")[0] == 2
 
 
 def test_every_example_in_the_help_parses():

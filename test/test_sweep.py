@@ -88,3 +88,12 @@ def test_a_bad_sweep_is_refused_before_any_run(atv, tmp_path, text, named):
     assert (status, errors.count("\n"), (tmp_path / "out").exists()) == (2, 1, False)
     assert "sweep.yaml" in errors
     assert named in errors
+
+
+def test_a_sweep_does_not_resume_after_its_vehicle_has_changed(atv, tmp_path):
+    (file := tmp_path / "sweep.yaml").write_text("scenario: quadrant\ngrid: {vehicle: [v.yaml]}")
+    statuses = []
+    for height_mm in (590, 590, 600):
+        (tmp_path / "v.yaml").write_text(f"based_on: G\nmeasured: {{cg_height_mm: {height_mm}}}")
+        statuses.append(atv("sweep", file, "--out", tmp_path)[0])
+    assert statuses == [0, 0, 2]

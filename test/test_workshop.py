@@ -1,5 +1,5 @@
 import pytest
-from helpers import on_the_bench
+from helpers import on_the_bench, wait_until
 
 from atv_core.files import write_config
 from atv_core.hardware import load_hardware
@@ -46,6 +46,22 @@ def test_doctor_finds_the_factory_traps_and_calibration_mends_them(
         controller.power_cycle()
     status, output, _ = atv("doctor", "--hardware", tmp_path / "new.yaml")
     assert status == 0, output
+
+
+def test_an_interrupted_calibration_does_not_leave_the_throttle_open(atv, bench, monkeypatch):
+    world, file = bench
+    controller = next(c for c in world.controllers.values() if world.throttle in c.servos.values())
+    controller.settings[b"DFC", 2] = -900
+
+    def answer(question):
+        if "fully OPEN" in question:
+            assert world.throttle.position > 0.02
+            raise KeyboardInterrupt
+        return "n" if "Move steer" in question else "y"
+
+    monkeypatch.setattr("builtins.input", answer)
+    assert atv("calibrate", "actuators", "--hardware", file, "--out", file, "--force")[0] == 130
+    wait_until(lambda: world.throttle.position == 0, 10)
 
 
 def test_a_drive_shows_the_steering_offset_and_the_rolling_radius(atv, tmp_path):

@@ -1,10 +1,11 @@
 """`atv calibrate`."""
 
+import shutil
 from argparse import Namespace
 from contextlib import closing
 
 from atv_core.errors import InputError
-from atv_core.files import refuse_overwrite, write_config
+from atv_core.files import refuse_overwrite, unused_name, write_config
 from atv_core.hardware import Hardware, load_hardware
 from atv_drivers.links import RealDevices
 from atv_lab.options import scenario_changes
@@ -32,6 +33,9 @@ def _begin(arguments: Namespace) -> Hardware:
 
 
 def _save(hardware: Hardware, arguments: Namespace) -> None:
+    if arguments.out.exists():  # Writing it again loses its comments.
+        backup = unused_name(arguments.out.with_name(arguments.out.name + ".bak"))
+        print(f"kept the old file as {shutil.copy(arguments.out, backup)}")
     write_config(
         arguments.out, hardware.model_dump(mode="json", exclude_defaults=True), arguments.force
     )
@@ -42,6 +46,7 @@ def actuators(arguments: Namespace) -> int:
     config = resolve(
         "follow", scenario_changes(vars(arguments)), _begin(arguments), needs_path=False
     )
+    print("Keep the engine off until this has finished and `atv doctor` finds nothing to fix.")
     with closing(RealDevices()) as devices:
         hardware = calibrate_actuators(config, devices, _confirm)
     for name, wiring in hardware.actuators.items():

@@ -13,6 +13,7 @@ def run(arguments: Namespace) -> int:
     if not (sys.stdin.isatty() and sys.stdout.isatty()):
         raise InputError("the console needs a terminal")
     bus = join_graph("console", arguments.domain, arguments.vehicle_address)
+    bus.open_clients()
 
     def operate(screen: "curses.window") -> int:
         Console(bus, screen)

@@ -25,7 +25,7 @@ def run(arguments: Namespace) -> int:
         if has_ros():
             summary, interrupted = drive(Session(config, folder, arguments.force))
             if interrupted:
-                return print_outcome(summary, folder)
+                return print_outcome(summary, folder, config.notes)
         else:
             summary = write_results(simulate_into(config, folder, arguments.force), folder)
         runs.append(RunTable(Recording.from_bag(folder)))

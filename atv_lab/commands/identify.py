@@ -46,7 +46,10 @@ def run(arguments: Namespace) -> int:
     print(f"plots{' of these simulated drives' * simulated}: {page}")
     if vehicle is None:
         warn(
-            [f"{out} was not written: the source names no vehicle, so give --vehicle to start from"]
+            [
+                f"{out} was not written: the source names no vehicle, so run this again "
+                "with --vehicle FILE --force"
+            ]
         )
         return 0
     save_vehicle(

@@ -35,4 +35,4 @@ def run(arguments: Namespace) -> int:
     warn(config.notes)
     config = config.model_copy(update={"autostart": not manual})
     session = Session(config, arguments.out, arguments.force, arguments.domain, arguments.rviz)
-    return print_outcome(drive(session)[0], arguments.out)
+    return print_outcome(drive(session)[0], arguments.out, config.notes)

@@ -1,6 +1,7 @@
 """`atv path`."""
 
 import json
+import os
 import sys
 from argparse import Namespace
 from pathlib import Path
@@ -9,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from atv_core.errors import InputError
-from atv_core.files import locate, refuse_overwrite
+from atv_core.files import locate, refuse_overwrite, unused_name
 from atv_core.path import distances
 from atv_core.scenario import Scenario
 from atv_core.settings import check
@@ -110,6 +111,9 @@ def record(arguments: Namespace) -> int:
     plot_file = _plot_file(arguments)
     options = _options(arguments)
     load_vehicle(options.vehicle)
+    plot_file.parent.mkdir(parents=True, exist_ok=True)
+    if not os.access(plot_file.parent, os.W_OK):
+        raise InputError(f"{plot_file.parent}: cannot be written to")
     print("recording: drive the path slowly, then press Ctrl-C", file=sys.stderr, flush=True)
     if arguments.hardware:
         points = trace_device(arguments.hardware, arguments.seconds)
@@ -120,6 +124,6 @@ def record(arguments: Namespace) -> int:
     except InputError as error:
         if points.moving is None or not np.any(points.moving):
             raise
-        raw = arguments.out.with_suffix(".raw.yaml")  # A drive is not to be lost.
-        save_path(raw, points.metres, points.datum, arguments.force, smoothed=False)
+        raw = unused_name(arguments.out.with_suffix(".raw.yaml"))  # A drive is not to be lost.
+        save_path(raw, points.metres, points.datum, smoothed=False)
         raise InputError(f"{error}; the points as recorded are in {raw}") from None

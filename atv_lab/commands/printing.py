@@ -33,8 +33,9 @@ def with_progress(items: Iterable[T], total: int, description: str) -> Iterator[
     yield from track(items, description, total, console=console, transient=True, disable=hidden)
 
 
-def print_outcome(summary: dict[str, Any], folder: Path) -> int:
-    """Returns the exit status."""
+def print_outcome(summary: dict[str, Any], folder: Path, told: Sequence[str] = ()) -> int:
+    """Returns the exit status. `told`: the warnings that were given before the run."""
+    warn(warning for warning in summary["warnings"] if warning not in told)
     print(describe(summary))
     if "understeer_gradient_deg_per_g" in summary:
         print(

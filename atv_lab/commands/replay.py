@@ -9,7 +9,7 @@ from atv_lab.report import plots, run_plots
 from atv_lab.report.html import Section, Verdict
 from atv_lab.report.page import write_report
 from atv_lab.report.run_table import RunTable
-from atv_lab.run_folder import RUN_FILES, claim, write_tables
+from atv_lab.run_folder import RUN_FILES, claim_beside, write_tables
 
 
 def _acts(run: RunTable) -> str:
@@ -21,7 +21,7 @@ def _acts(run: RunTable) -> str:
 def run(arguments: Namespace) -> int:
     recorded, replayed, changed = replay(arguments.source, scenario_changes(vars(arguments)))
     out = arguments.out
-    claim(out, arguments.force, RUN_FILES[1:])
+    claim_beside(out, arguments.force, RUN_FILES[1:], None)
     runs = [one for one in (recorded, replayed) if one]
     comparison = {
         "replay": True,

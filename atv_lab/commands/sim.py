@@ -38,5 +38,5 @@ def run(arguments: Namespace) -> int:
     summary = write_results(
         simulate_into(config, arguments.out, arguments.force), arguments.out, found
     )
-    status = print_outcome(summary, arguments.out)
+    status = print_outcome(summary, arguments.out, config.notes)
     return 0 if found else status

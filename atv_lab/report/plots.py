@@ -12,7 +12,6 @@ from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.ticker import MaxNLocator
 
-from atv_core.errors import InputError
 from atv_core.path import Array
 
 COLOURS = ("#0b62b0", "#c8372d", "#2a8a4a", "#9467bd", "#b8860b", "#17a2b8")
@@ -132,8 +131,5 @@ def svg(figure: Figure) -> str:
 
 
 def save(figure: Figure, file: Path) -> None:
-    try:
-        file.parent.mkdir(parents=True, exist_ok=True)
-        figure.savefig(file, dpi=110)
-    except ValueError:
-        raise InputError(f"{file}: name the picture .png, .svg or .pdf") from None
+    file.parent.mkdir(parents=True, exist_ok=True)
+    figure.savefig(file, dpi=110)

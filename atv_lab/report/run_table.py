@@ -14,6 +14,7 @@ from atv_core.units import GRAVITY
 from atv_lab.recording import Recording
 from atv_lab.report.columns import LOADS, Sampler, run_columns
 from atv_lab.report.gradients import handling_figures
+from atv_sim.injection import parse_faults
 
 _DROPOUT_S = 0.035
 
@@ -50,6 +51,12 @@ class RunTable(Sampler):
         super().__init__(recording, span.start_s + ticks / 100)
         self.columns = run_columns(self, self.course)
         self.t = self.columns["t_s"]
+        if np.any(self.signal(topics.RUN, "phase") == Phase.STOPPED):
+            self.warnings += [
+                f"the fault {fault.name} did not act: the run had ended before {fault.at_s:g} s"
+                for fault in parse_faults(self.config.scenario.faults)
+                if fault.at_s > self.t[-1]
+            ]
 
     @property
     def running(self) -> Array:

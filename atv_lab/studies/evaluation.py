@@ -7,7 +7,8 @@ import numpy as np
 
 from atv_core import topics
 from atv_core.config import RunConfig
-from atv_core.units import GRAVITY
+from atv_core.errors import InputError
+from atv_core.units import GRAVITY, si_key
 from atv_core.vehicle import Vehicle
 from atv_lab.report.run_table import RunTable, peak
 from atv_lab.resolve import resolve
@@ -50,16 +51,16 @@ def vehicle_specific_speed(vehicle: Vehicle) -> float:
 def quadrant(changes: Changes, own_speed: bool) -> RunConfig:
     config = resolve("quadrant", changes)
     if own_speed:
+        if any(si_key(key)[0] == "speed_mps" for key in changes):
+            raise InputError("--vehicle-speed chooses the speed: leave out --speed")
         return resolve("quadrant", changes | {"speed_mps": vehicle_specific_speed(config.vehicle)})
     return config
 
 
-def measure(run: RunTable, entry_mps: float | None = None) -> Trial:
-    """Without `entry_mps`, the test's own speed or the vehicle-specific one, whichever was set."""
+def measure(run: RunTable) -> Trial:
     columns, summary, vehicle = run.columns, run.summary(), run.config.vehicle
-    if entry_mps is None:
-        speeds = (ENTRY_MPS, vehicle_specific_speed(vehicle))
-        entry_mps = min(speeds, key=lambda speed: abs(speed - run.config.scenario.speed_mps))
+    speeds = (ENTRY_MPS, vehicle_specific_speed(vehicle))  # The test allows no other.
+    entry_mps = min(speeds, key=lambda speed: abs(speed - run.config.scenario.speed_mps))
     lifted, course = run.lift()[0], run.course
     before_lift = ~np.maximum.accumulate(lifted)
     direction, entry, share = run.config.scenario.direction, None, None

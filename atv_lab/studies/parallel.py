@@ -5,7 +5,7 @@ import multiprocessing
 import os
 import signal
 from collections.abc import Callable, Iterator, Sequence
-from typing import TypeVar
+from typing import Any, TypeVar
 
 from atv_core.errors import InputError
 
@@ -23,8 +23,6 @@ def _follow_parent() -> None:
 
 def in_parallel(job: Callable[[T], R], items: Sequence[T], workers: int | None) -> Iterator[R]:
     """Results in the order of the items."""
-    if workers is not None and workers < 1:
-        raise InputError("--workers must be at least 1")
     workers = min(workers or len(os.sched_getaffinity(0)), len(items))
     if workers <= 1:
         yield from map(job, items)
@@ -33,16 +31,21 @@ def in_parallel(job: Callable[[T], R], items: Sequence[T], workers: int | None) 
         yield from pool.imap(job, items)
 
 
-def on_dask(job: Callable[[T], R], items: Sequence[T], address: str) -> Iterator[R]:
-    """Results as they finish."""
+def dask_client(address: str) -> Any:
     try:
-        from distributed import Client, as_completed
+        from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask: run pip install '.[dask]'") from None
     try:
-        client = Client(address, timeout="10s")
+        return Client(address, timeout="10s")
     except (OSError, ValueError):
         raise InputError(f"no Dask scheduler answers at {address}") from None
+
+
+def on_dask(job: Callable[[T], R], items: Sequence[T], client: Any) -> Iterator[R]:
+    """Results as they finish."""
+    from distributed import as_completed
+
     with client:
         for _, result in as_completed(client.map(job, items, pure=False), with_results=True):
             yield result

@@ -1,11 +1,11 @@
 """Sweep files, and the runs that they describe."""
 
+import hashlib
 import itertools
 import json
 import math
 import shlex
 from collections.abc import Callable
-from functools import partial
 from typing import Annotated, Any
 
 import numpy as np
@@ -15,6 +15,7 @@ from atv_core.brakes import load_rig
 from atv_core.errors import InputError
 from atv_core.files import locate, read_config
 from atv_core.settings import Positive, Settings, check
+from atv_core.text import read_bytes
 from atv_core.units import si_key
 from atv_core.vehicle_file import load_vehicle
 from atv_lab.options import as_changes
@@ -25,11 +26,22 @@ from atv_lab.simulate import simulate
 MAX_RUNS = 100_000
 Case = dict[str, Any]  # Dotted scenario keys, and their values.
 Result = dict[str, Any]
+
+
+def _path_content(name: str) -> object:
+    file = locate("paths", name)
+    return (
+        sorted(part.stat().st_size for part in file.iterdir())
+        if file.is_dir()
+        else read_bytes(file)
+    )
+
+
 _NAMED_FILES: dict[str, Callable[[str], object]] = {
     "vehicle": load_vehicle,
     "plant.vehicle": load_vehicle,
     "rig": load_rig,
-    "path": partial(locate, "paths"),
+    "path": _path_content,
 }
 _KEPT = (
     *("vehicle", "esc", "outcome", "abort_reason", "two_wheel_lift", "peak_load_transfer"),
@@ -76,14 +88,19 @@ class Sweep(Settings):
         return self
 
 
+def fingerprint(sweep: Sweep, cases: list[Case]) -> str:
+    """Changes with the content of the files that the runs read."""
+    contents: list[object] = [resolve(sweep.scenario, as_changes(cases[0].items())).to_json()]
+    for key, load in _NAMED_FILES.items():
+        contents += map(load, sorted({str(case[key]) for case in cases if key in case}))
+    return hashlib.sha256(repr(contents).encode()).hexdigest()
+
+
 def _try_out(sweep: Sweep, cases: list[Case]) -> None:
     """A mistake should show now, and not an hour into the sweep."""
     for case in cases[:: max(len(cases) // 200, 1)]:
         load_scenario(sweep.scenario, as_changes(case.items()))
-    for key, load in _NAMED_FILES.items():
-        for name in sorted({str(case[key]) for case in cases if key in case}):
-            load(name)
-    resolve(sweep.scenario, as_changes(cases[0].items()))
+    fingerprint(sweep, cases)
 
 
 def load_sweep(name: str) -> tuple[Sweep, list[Case]]:

@@ -10,13 +10,14 @@ from atv_lab.sweep.cases import Result, Sweep
 
 
 class Journal:
-    def __init__(self, file: Path, sweep: Sweep) -> None:
+    def __init__(self, file: Path, sweep: Sweep, fingerprint: str) -> None:
         self.results: dict[int, Result] = {}
         self._file = file
         heading = json.dumps(
             {
                 "format_version": FORMAT_VERSION,
                 "software_version": __version__,
+                "fingerprint": fingerprint,
                 **sweep.model_dump(mode="json"),
             }
         )
@@ -24,7 +25,8 @@ class Journal:
         lines = text.split("\n")[:-1]  # A last line with no end was cut short.
         if lines and lines[0] != heading:
             raise InputError(
-                f"{file.parent} holds another sweep: choose another folder, or pass --force"
+                f"{file.parent} holds another sweep, or one whose files have changed since: "
+                "choose another folder, or pass --force"
             )
         try:
             self.results = {result["run"]: result for result in map(json.loads, lines[1:])}

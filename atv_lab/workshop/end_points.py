@@ -1,7 +1,8 @@
 """Finding each actuator's zero and end points by creeping up to its stops."""
 
 import time
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
@@ -44,21 +45,31 @@ class _Channel:
             command = min(ahead) if direction > 0 else max(ahead)
             self._talk.tell(f"!G {self._number} {command}")
             time.sleep(_STEP_S)
-        self.rest()
+        self._rest()
         return self.position()
 
-    def rest(self) -> None:
+    def _rest(self) -> None:
         """Stay here, also when the watchdog acts while the operator thinks."""
         here = self.position()
         self._talk.tell(f"^DFC {self._number} {here}\r!G {self._number} {here}")
 
 
+@contextmanager
+def _undone_if_cut_short(number: int, talk: Conversation) -> Iterator[None]:
+    """Or an interruption at full throttle would leave that as the channel's default."""
+    before = talk.ask(f"~DFC {number}")
+    try:
+        yield
+    except BaseException:
+        if before:
+            talk.tell(f"^DFC {number} {before[0]}")
+            talk.ask("?FF")  # Lets the command out before the port closes.
+        raise
+
+
 def _find_ends(name: str, wiring: Actuator, talk: Conversation, confirm: Confirm) -> Actuator:
     channel = _Channel(name, wiring.channel, talk)
-    try:
-        low, high = channel.creep(-roboteq.FULL_SCALE), channel.creep(roboteq.FULL_SCALE)
-    finally:
-        channel.rest()
+    low, high = channel.creep(-roboteq.FULL_SCALE), channel.creep(roboteq.FULL_SCALE)
     if high - low < 100:
         raise InputError(f"{name} moved only {high - low} counts: check its motor, sensor and mode")
     low, high = low + _CLEARANCE_COUNTS, high - _CLEARANCE_COUNTS
@@ -86,7 +97,8 @@ def calibrate_actuators(config: RunConfig, devices: Devices, confirm: Confirm) -
             raise InputError(f"{name} does not answer in a position mode: run atv doctor")
     for name, wiring in found.items():
         if confirm(f"Move {name} slowly to both its end stops?"):
-            found[name] = _find_ends(name, wiring, talks[wiring.port], confirm)
+            with _undone_if_cut_short(wiring.channel, talks[wiring.port]):
+                found[name] = _find_ends(name, wiring, talks[wiring.port], confirm)
     steer, throttle, *brakes = found.values()
     changes = {"steer": steer, "throttle": throttle, "brakes": brakes}
     hardware = check(Hardware, dict(hardware) | changes, "the calibration")
