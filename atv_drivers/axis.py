@@ -39,6 +39,7 @@ class Axis:
         self._recent = [safe] * 4
         self._period_s = -math.inf
         self._strays = Persistence(0.1)
+        self._has_arrived = False
 
     def to_counts(self, position: float) -> int:
         return round(clamp(self._zero + position * self._counts_per_unit, -FULL_SCALE, FULL_SCALE))
@@ -64,7 +65,9 @@ class Axis:
         slack = _TRACKING_TOLERANCE * self._high
         below = position + slack < recent[0] and position + slack < recent[2]
         above = position - slack > recent[1] and position - slack > recent[3]
-        return not self._strays.step(below or above, now)
+        # No grace at start-up, or a run could be armed while it is still on its way.
+        self._has_arrived |= not (below or above)
+        return not self._strays.step(below or above, now) and self._has_arrived
 
 
 def make_axes(config: RunConfig) -> list[Axis]:

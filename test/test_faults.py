@@ -207,6 +207,16 @@ def test_a_second_publisher_cannot_drive():
     assert [s for _, t, s in log if t is topics.RUN][-1].fault == Fault.SECOND_PUBLISHER.code
 
 
+def test_arming_at_the_first_chance_does_not_end_in_a_fault():
+    loop = Lockstep(resolve("slalom"), operator=False)
+    loop.graph.bus("crew").every(0.02, lambda: loop.graph.log.append((0, topics.HEARTBEAT, None)))
+    while not call(loop, "arm")[0]:
+        loop.step()
+    for _ in range(100):
+        loop.step()
+    assert call(loop, "start") == (True, "starting")
+
+
 def test_a_refusal_to_arm_lists_every_reason():
     loop = Lockstep(resolve("single-turn", {"place": "map"}), operator=False)
     loop.world.oxts.faults.add("rtk-lost")

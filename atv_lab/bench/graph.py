@@ -15,12 +15,17 @@ import psutil
 from atv_core import graph, topics
 from atv_lab.processes import Processes
 from atv_lab.recording import Recording
+from atv_lab.report.run_table import RunTable
 from atv_lab.resolve import resolve
 from atv_lab.session import Session, private_domain
 from atv_sim.wiring import LATENCY_FILE
 
 HOPS = 3  # oxts → controllers → arbiter → actuators
 _START_UP_S = 15.0
+
+
+class StoppedError(Exception):
+    """The run ended early, so its figures would mean nothing."""
 
 
 def _percentiles(name: str, latencies_s: list[float]) -> dict[str, float]:
@@ -41,42 +46,46 @@ def bare_chain(seconds: float) -> dict[str, float]:
     return _percentiles("bare", list(map(float, outputs[-1].split())))
 
 
+def _usage(processes: Processes, seconds: float) -> dict[str, float]:
+    """Of the vehicle's nodes, once they have started. Empty if one of them has ended."""
+    began = time.monotonic()
+    processes.wait(lambda: time.monotonic() - began > _START_UP_S)
+    children = [
+        c for spec, c in processes.children.items() if spec not in (graph.SIM, graph.OPERATOR)
+    ]
+    try:
+        nodes = [psutil.Process(child.pid) for child in children]
+        busy, began = sum(sum(node.cpu_times()[:2]) for node in nodes), time.monotonic()
+        processes.wait(lambda: time.monotonic() - began > seconds)
+        busy = sum(sum(node.cpu_times()[:2]) for node in nodes) - busy
+        return {
+            "cpu_cores": busy / (time.monotonic() - began),
+            "memory_pss_mb": sum(node.memory_full_info().pss for node in nodes) / 1e6,
+            "memory_rss_mb": sum(node.memory_info().rss for node in nodes) / 1e6,
+        }
+    except psutil.NoSuchProcess:
+        return {}
+
+
 def live_graph(seconds: float) -> dict[str, float]:
     """Sine steer at 40% of the threshold, with `predictive` and recording on."""
     weave = {"steering": {"severity": 0.4, "steps": [{"sine_hz": 0.25, "cycles": seconds / 4 + 2}]}}
     config = resolve("follow", {"speed_mps": 6, **weave})
     with tempfile.TemporaryDirectory() as out, closing(Session(config, Path(out))) as session:
         with Processes(session) as processes:
-            began = time.monotonic()
-            processes.wait(lambda: time.monotonic() - began > _START_UP_S)
-            nodes = [
-                psutil.Process(child.pid)
-                for spec, child in processes.children.items()
-                if spec not in (graph.SIM, graph.OPERATOR)
-            ]
-            busy, began = sum(sum(node.cpu_times()[:2]) for node in nodes), time.monotonic()
-            processes.wait(lambda: time.monotonic() - began > 0.8 * seconds)
-            busy = sum(sum(node.cpu_times()[:2]) for node in nodes) - busy
-            usage = {
-                "cpu_cores": busy / (time.monotonic() - began),
-                "memory_pss_mb": sum(node.memory_full_info().pss for node in nodes) / 1e6,
-                "memory_rss_mb": sum(node.memory_info().rss for node in nodes) / 1e6,
-            }
+            usage = _usage(processes, 0.8 * seconds)
             processes.wait()
-        recording = Recording.from_bag(Path(out))
-        span = recording.spans()[0]
-        start = max(span.braking_s - seconds, span.start_s)
-        timed = [
-            s
-            for t, s in json.loads((session.folder / LATENCY_FILE).read_text())
-            if start <= t < span.braking_s
-        ]
-        stamps = recording.table(topics.INS)["t"]
-        stamps = stamps[(stamps >= start) & (stamps < span.braking_s)]
-        answered = np.isin(stamps, recording.table(topics.COMMAND)["t"]).sum()
-        expected = round((stamps[-1] - stamps[0]) * 100) + 1
+        run = RunTable(Recording.from_bag(Path(out)))
+        if reason := run.summary()["abort_reason"]:
+            raise StoppedError(reason)
+        latencies = json.loads((session.folder / LATENCY_FILE).read_text())
+    start, end = run.span.braking_s - seconds, run.span.braking_s
+    stamps = run.recording.table(topics.INS)["t"]
+    stamps = stamps[(stamps >= start) & (stamps < end)]
+    answered = np.isin(stamps, run.recording.table(topics.COMMAND)["t"]).sum()
+    expected = round((stamps[-1] - stamps[0]) * 100) + 1
     return {
-        **_percentiles("graph", timed),
+        **_percentiles("graph", [latency for t, latency in latencies if start <= t < end]),
         "samples": expected,
         "dropped": int(expected - answered),
         **usage,

@@ -50,7 +50,11 @@ def run(arguments: Namespace) -> int:
     if "lockstep_over_odeint" not in figures:
         warn(["no comparison with CommonRoad: run pip install '.[bench]'"])
     if has_ros():
-        figures |= graph.live_graph(arguments.seconds)
+        try:
+            figures |= graph.live_graph(arguments.seconds)
+        except graph.StoppedError as error:
+            print(f"atv: the live run was stopped by {error}", file=sys.stderr)
+            return 1
         figures |= graph.bare_chain(min(arguments.seconds + 3, _BARE_CHAIN_S))
         figures["latency_ratio"] = figures["graph_median_ms"] / figures["bare_median_ms"]
     else:
