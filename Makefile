@@ -14,12 +14,12 @@ install: .venv/installed
 	$(PYTHON) -m venv $(if $(ROS_DISTRO),--system-site-packages) .venv
 	@echo "installing into .venv, which takes a minute or two"
 	$(BIN)/pip install --quiet --upgrade pip
-	$(BIN)/pip install --quiet --editable .
-	$(if $(ROS_DISTRO),,$(BIN)/pip install --quiet --editable '.[ros]' || echo "rclpy could not be installed: only lockstep runs will work")
+	$(BIN)/pip install -qq --editable .
+	$(if $(ROS_DISTRO),,$(BIN)/pip install -qq --editable '.[ros]' || echo "rclpy could not be installed: only lockstep runs will work")
 	touch $@
 
 .venv/tools: .venv/installed
-	$(BIN)/pip install --quiet --editable '.[test,lint,package,dask]'
+	$(BIN)/pip install -qq --editable '.[test,lint,package,dask]'
 	touch $@
 
 # The live tests run alone: each is a dozen processes. The arbiter and both state machines must

@@ -9,7 +9,7 @@ from helpers import read_columns, read_summary, real_input
 from mcap.reader import make_reader
 from rosbags.rosbag2 import CompressionFormat, CompressionMode, Reader, StoragePlugin, Writer
 
-from atv_core import messages, topics
+from atv_core import cdr, messages, topics
 from atv_core.samples import Esc, Ins
 from atv_drivers.ncom_log import decode_log
 from atv_lab.bags.reader import Bag
@@ -23,7 +23,7 @@ def test_independent_readers_open_our_bag(recorded):
     with Reader(recorded / "bag") as reader:
         assert reader.message_count == count == sum(1 for _ in Bag(recorded).messages())
         connection = reader.topics["/atv/path"].connections
-        path = messages.typestore().deserialize_cdr(
+        path = cdr.typestore().deserialize_cdr(
             next(reader.messages(connection))[2], "nav_msgs/msg/Path"
         )
     assert (path.header.frame_id, path.poses[4].pose.position.x) == ("map", pytest.approx(1.0))
@@ -57,11 +57,11 @@ def test_the_raw_bytes_are_in_the_bag(recorded):
 
 
 def test_records_from_another_release_are_read_by_name():
-    other = messages.make(
-        "sensor_msgs/JointState", header=messages.header(2.5), name=["new", "state"],
+    other = cdr.make(
+        "sensor_msgs/JointState", header=cdr.header(2.5), name=["new", "state"],
         position=np.array([9.0, 3.0]), velocity=np.zeros(0), effort=np.zeros(0),
     )  # fmt: skip
-    assert topics.ESC.codec.decode(messages.serialise(other))[:4] == Esc(2.5, state=3)[:4]
+    assert topics.ESC.codec.decode(cdr.serialise(other))[:4] == Esc(2.5, state=3)[:4]
 
 
 def test_every_file_can_be_made_again_from_the_bag(atv, recorded, tmp_path):
@@ -79,7 +79,7 @@ def test_bags_of_another_writer(tmp_path, storage, mode):
     written = [messages.ODOMETRY.encode(Ins(i, east_m=i)) for i in range(300)]
     with writer:
         connection = writer.add_connection(
-            "/odom", messages.ODOMETRY.type, typestore=messages.typestore()
+            "/odom", messages.ODOMETRY.type, typestore=cdr.typestore()
         )
         for time_ns, data in enumerate(written):
             writer.write(connection, time_ns, data)
