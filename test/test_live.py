@@ -163,7 +163,7 @@ def test_real_recordings_through_the_oxts_node(probe, tmp_path, transport, name)
 
 
 _NODES = [spec.name for spec in (*graph.DRIVERS, *graph.CONTROL, graph.RECORDER)]
-_QUICK = ("kill-arbiter", "hang-actuators", "kill-all")
+_QUICK = ("hang-arbiter", "kill-all")
 
 
 @pytest.mark.parametrize(
