@@ -68,6 +68,7 @@ setup(
             "build",
             "colcon-bash",
             "colcon-core",
+            "colcon-package-selection",
             "colcon-python-setup-py",
             "colcon-recursive-crawl",
             "colcon-ros",

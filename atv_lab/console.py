@@ -95,6 +95,7 @@ class Console:
 
         def value(sample: object, field: str, form: str, unit: float = 1.0) -> str:
             number = getattr(sample, field, math.nan) / unit
+            number = round(number, int(form[-2])) + 0.0  # Or noise at rest would flicker the sign.
             return format(number, form) if math.isfinite(number) else "–"
 
         phase, state = getattr(run, "phase", None), getattr(esc, "state", None)

@@ -217,6 +217,14 @@ def test_arming_at_the_first_chance_does_not_end_in_a_fault():
     assert call(loop, "start") == (True, "starting")
 
 
+def test_a_run_that_was_never_armed_says_so():
+    loop = Lockstep(config := resolve("slalom"), operator=False)
+    for _ in range(100):
+        loop.step()
+    summary = RunTable(Recording(loop.graph.log, "run", config)).summary()
+    assert summary["abort_reason"] == "the run never started"
+
+
 def test_a_refusal_to_arm_lists_every_reason():
     loop = Lockstep(resolve("single-turn", {"place": "map"}), operator=False)
     loop.world.oxts.faults.add("rtk-lost")

@@ -2,11 +2,17 @@ import numpy as np
 import pytest
 from helpers import drive, read_columns, real_input, rms
 
-from atv_core.hardware import Suspension
+from atv_core import topics
+from atv_core.files import locate
+from atv_core.hardware import Suspension, load_hardware
+from atv_core.samples import Raw
 from atv_core.vehicle import WHEELS
 from atv_core.vehicle_file import load_vehicle, save_vehicle
+from atv_drivers.suspension import RAW_LINK, to_text
 from atv_drivers.tyre_forces import counts_per_newton
+from atv_lab.bags.writer import write_bag
 from atv_lab.identify.model import identify
+from atv_lab.resolve import resolve
 from atv_lab.workshop.gauges import calibrate_gauges
 from atv_sim.emulators.suspension import SuspensionEmulator
 from atv_sim.workshop import record_gauges
@@ -68,6 +74,24 @@ def test_calibration_names_each_bad_channel():
         "rr_strain1": "reversed",
     }
     assert settings.corners[3].gauges[0].scale == pytest.approx(sensors.gains[16], rel=0.02)
+
+
+def test_gauges_are_calibrated_from_two_recordings(atv, tmp_path):
+    config = resolve("sine-steer", {"vehicle": "prowler", "suspension_sensors": True})
+    sensors = SuspensionEmulator(Suspension(), seed=2)
+    for name, counts in zip(("jacks", "ground"), record_gauges(PROWLER, sensors), strict=True):
+        log = [(1.0, topics.CONFIG, config.to_json())]
+        for sample in counts:
+            sensors.transmit(sample)
+            log.append((1.0, topics.RAW, Raw(RAW_LINK, to_text(sensors.frames()))))
+        write_bag(tmp_path / name, log)
+    file = tmp_path / "atv.yaml"
+    file.write_text(locate("hardware", "example").read_text() + "suspension: {}\n")
+    words = ("calibrate", "gauges", tmp_path / "jacks", tmp_path / "ground", "--hardware", file)
+    assert atv(*words, "--out", file, "--force")[0] == 0
+    corners = load_hardware(str(file)).suspension.corners
+    assert [c.zero_counts for c in corners] == pytest.approx(sensors.zeros[::5], abs=1)
+    assert "# Copy this" in (tmp_path / "atv.yaml.bak").read_text()
 
 
 def test_identification_of_a_vehicle_it_was_not_told_about(atv, tmp_path):

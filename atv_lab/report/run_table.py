@@ -101,6 +101,12 @@ class RunTable(Sampler):
         return [(a / 100, b / 100) for a, b in edges.reshape(-1, 2).tolist()]
 
     def _abort_reason(self) -> str | None:
+        phases = self.signal(topics.RUN, "phase")
+        if not self.recording.table(topics.RUN):
+            return None
+        if not np.any(phases == Phase.RUNNING):  # Faults while the nodes start up are no reason.
+            refusals = [e.message for e in self.recording.events if e.level == Level.ERROR]
+            return refusals[-1] if refusals else "the run never started"
         span, first = self.span, (np.inf, Fault.NONE)
         for topic in (topics.RUN, topics.COMMAND, topics.FEEDBACK):
             if table := self.recording.table(topic):
@@ -111,12 +117,6 @@ class RunTable(Sampler):
         if (fault := first[1]) is not Fault.NONE:
             told = (e.message for e in self.events() if e.message.startswith(fault.label))
             return next(told, str(fault))
-        phases = self.signal(topics.RUN, "phase")
-        if not self.recording.table(topics.RUN):
-            return None
-        if not np.any(phases == Phase.RUNNING):
-            refusals = [e.message for e in self.recording.events if e.level == Level.ERROR]
-            return refusals[-1] if refusals else "the run never started"
         if not np.any(phases == Phase.STOPPED):
             return (
                 f"{Fault.RECORDER_SILENT.label}: the recording ends before the vehicle has stopped"
