@@ -56,7 +56,7 @@ def _details(by_name: dict[str, Assessment]) -> list[list[str]]:
             name,
             *(f"{result[side]['verdict']}: {result[side]['reason']}" for side in DIRECTIONS),
             *(number(_worst(result, key)) for key in _PLOTTED),
-            number(_worst(result, "speed_share", min)),
+            "–" if _worst(result, "two_wheel_lift") else number(_worst(result, "speed_share", min)),
         ]
         for name, result in by_name.items()
     ]
