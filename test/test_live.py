@@ -51,6 +51,7 @@ class Probe:
         self.node = rclpy.create_node("probe", namespace="/atv", context=self.context)
         self.executor = SingleThreadedExecutor(context=self.context)
         self.executor.add_node(self.node)
+        self.clients = {}
 
     def listen(self, topic):
         from atv_core.ros_bus import message_class, qos
@@ -68,9 +69,13 @@ class Probe:
     def call(self, service):
         from std_srvs.srv import Trigger
 
-        client = self.node.create_client(Trigger, service)
-        self.until(client.service_is_ready)
-        future = client.call_async(Trigger.Request())
+        if service not in self.clients:
+            self.clients[service] = self.node.create_client(Trigger, service)
+            self.until(self.clients[service].service_is_ready)
+            # The server may find us later than we find it, and until then its reply is lost.
+            matched = time.monotonic() + 0.5
+            self.until(lambda: time.monotonic() > matched)
+        future = self.clients[service].call_async(Trigger.Request())
         self.until(future.done)
         return future.result()
 
