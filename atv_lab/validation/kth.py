@@ -81,7 +81,8 @@ def alarm_rows(case: tuple[str, int]) -> list[Row]:
             expected,
             time,
             tolerance,
-            "fitted" if name == "steer" else "predicted",
+            # The planar model's form was chosen with the quick ramp's table in view.
+            "fitted" if name == "steer" or manoeuvre == "quick-ramp" else "predicted",
             2,
         )
         for name, expected, time, tolerance in zip(names, published, found, tolerances, strict=True)
