@@ -29,6 +29,10 @@ def shipped(kind: str) -> dict[str, Path]:
     return {file.stem: file for file in sorted((config_folder() / kind).glob("*.yaml"))}
 
 
+def is_shipped(kind: str, name: str) -> bool:
+    return name.lower() in map(str.lower, shipped(kind))
+
+
 def locate(kind: str, name: str, folder: Path = Path()) -> Path:
     """A shipped name, or a file relative to `folder`."""
     known = shipped(kind)

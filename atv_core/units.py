@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections.abc import Iterable
 
 from atv_core.errors import InputError
 
@@ -33,6 +34,12 @@ def si_key(key: str) -> tuple[str, float]:
         si_suffix, factor = TO_SI[suffix]
         return f"{stem}_{si_suffix}", factor
     return key, 1.0
+
+
+def repeated_key(keys: Iterable[str]) -> str | None:
+    """The first that is given twice, in whatever units."""
+    names = [si_key(key)[0] for key in keys]
+    return next((name for name in names if names.count(name) > 1), None)
 
 
 def parse_speed(text: str) -> float:

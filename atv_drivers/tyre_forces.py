@@ -33,6 +33,7 @@ class ForceEstimator:
     def __init__(self, settings: Suspension, vehicle: Vehicle) -> None:
         self.problems: list[str] = []
         self._settings, self._vehicle = settings, vehicle
+        self._axles = vehicle.axles
         self._springs = [Smoother(15.0) for _ in WHEELS]
         self._stuck = [Persistence(_STUCK_S) for _ in CHANNELS]
         self._last: list[float] = [math.nan] * len(CHANNELS)
@@ -44,7 +45,7 @@ class ForceEstimator:
         usable = self._check(t, counts)
         vehicle = self._vehicle
         vertical, lateral = [0.0] * 4, [0.0] * 4
-        for axle, (track, spring, damper, bar) in enumerate(vehicle.axles):
+        for axle, (track, spring, damper, bar) in enumerate(self._axles):
             left, right = 2 * axle, 2 * axle + 1
             for index in (left, right):
                 corner = self._settings.corners[index]

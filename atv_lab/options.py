@@ -4,7 +4,7 @@ from collections.abc import Iterable, Mapping
 from typing import Any
 
 from atv_core.errors import InputError
-from atv_core.units import parse_speed, si_key
+from atv_core.units import parse_speed, repeated_key
 
 # Name: (placeholder, description).
 RUN_OPTIONS = {
@@ -63,7 +63,6 @@ def scenario_changes(options: Mapping[str, Any]) -> dict[str, Any]:
         if not key or not text:
             raise InputError(f"--set {setting}: write KEY=VALUE, such as tuning.threshold_g=0.3")
         settings.append((key, next(iter(parse_yaml(text, f"--set {key}")), None)))
-    keys = [si_key(key)[0] for key, _ in settings]
-    if twice := [key for key in keys if keys.count(key) > 1]:
-        raise InputError(f"the options give {twice[0]} twice")
+    if twice := repeated_key(key for key, _ in settings):
+        raise InputError(f"the options give {twice} twice")
     return as_changes(settings)

@@ -3,7 +3,7 @@
 from atv_core.brakes import Brakes, Rig, load_rig
 from atv_core.config import RunConfig
 from atv_core.errors import InputError
-from atv_core.files import shipped
+from atv_core.files import is_shipped
 from atv_core.geodesy import Datum
 from atv_core.hardware import Hardware, Suspension
 from atv_core.scenario import Scenario
@@ -91,7 +91,7 @@ def _check_combination(
 def _reminders(scenario: Scenario, rig: Rig, named: bool) -> list[str]:
     """What is assumed of a real vehicle, and no sensor can confirm."""
     notes = []
-    if not named and scenario.vehicle.lower() in map(str.lower, shipped("vehicles")):
+    if not named and is_shipped("vehicles", scenario.vehicle):
         notes.append(
             f"the controllers take this to be the shipped vehicle {scenario.vehicle}, with its "
             "rollover threshold: give your own with --vehicle FILE"

@@ -5,7 +5,7 @@ from pathlib import Path
 from typing import Any
 
 from atv_core.errors import InputError
-from atv_core.files import locate, read_chain, shipped
+from atv_core.files import is_shipped, locate, read_chain
 from atv_core.scenario import Scenario
 from atv_core.settings import check, merge
 
@@ -36,7 +36,7 @@ def anchored(key: str, value: Any, folder: Path) -> Any:
     kind = key.rpartition(".")[2]
     if kind not in ("vehicle", "path", "rig", "scenario") or not isinstance(value, str):
         return value
-    if value.lower() in map(str.lower, shipped(f"{kind}s")):
+    if is_shipped(f"{kind}s", value):
         return value
     file = folder / os.path.expanduser(value)
     return str(file.absolute()) if "." in value or file.exists() else value

@@ -43,6 +43,7 @@ def run_columns(source: Sampler, course: Course | None) -> Table:
     progress, error = _along_path(course, place["east_m"], place["north_m"])
     if (config := source.recording.config).scenario.steering:
         error[np.maximum.accumulate(progress >= config.manoeuvre_start_m)] = np.nan
+    ax_filtered = smoothed(signal(topics.INS, "ax_mps2"), 6.0)
     return {
         "t_s": np.round(source.times - source.times[0], 2),
         **place,
@@ -55,7 +56,7 @@ def run_columns(source: Sampler, course: Course | None) -> Table:
         **signals(topics.ESC, ("llt_est", "llt_pred")),
         **(_true_loads(source) if simulated else {}),
         "progress_m": progress,
-        "ax_filtered_mps2": smoothed(signal(topics.INS, "ax_mps2"), 6.0),
+        "ax_filtered_mps2": ax_filtered,
         "bank_est_rad": signal(topics.ESC, "bank_rad"),
         **signals(topics.ESC, ("alarm", "predictor_alarm", "sideslip_rad", "stiffness_nprad")),
         **signals(topics.WHEEL_SPEEDS, (f"{wheel}_mps" for wheel in WHEELS), "wheel_"),
@@ -64,7 +65,7 @@ def run_columns(source: Sampler, course: Course | None) -> Table:
         "brake_cmd_m": source.hardest_brake(topics.COMMAND),
         "esc_throttle_ceiling_m": signal(topics.ESC, "throttle_ceiling_m"),
         "esc_brake_m": source.hardest_brake(topics.ESC),
-        **(_tyre_forces(source) if source.recording.table(topics.TYRE_FORCES) else {}),
+        **(_tyre_forces(source, ax_filtered) if source.recording.table(topics.TYRE_FORCES) else {}),
     }
 
 
@@ -98,10 +99,9 @@ def _true_loads(source: Sampler) -> Table:
     return {**loads, "llt": transfer, **source.signals(topics.TRUTH, ["bank_rad"])}
 
 
-def _tyre_forces(source: Sampler) -> Table:
+def _tyre_forces(source: Sampler, ax: Array) -> Table:
     forces = [*LOADS, *(f"fy_{wheel}_n" for wheel in WHEELS)]
     findings = ("load_transfer", "unloading_wheels", "lifted_wheels", "surface_changed")
-    ax = smoothed(source.signal(topics.INS, "ax_mps2"), 6.0)
     ay = smoothed(source.signal(topics.INS, "ay_mps2"), 3.0)
     return {
         **source.signals(topics.TYRE_FORCES, [*forces, *findings], "measured_"),

@@ -16,7 +16,7 @@ from atv_core.errors import InputError
 from atv_core.files import locate, read_config
 from atv_core.settings import Positive, Settings, check
 from atv_core.text import read_bytes
-from atv_core.units import si_key
+from atv_core.units import repeated_key
 from atv_core.vehicle_file import load_vehicle
 from atv_lab.options import as_changes
 from atv_lab.resolve import resolve
@@ -82,9 +82,8 @@ class Sweep(Settings):
     def _is_sound(self) -> "Sweep":
         if math.prod(map(len, self.grid.values())) * self.draws > MAX_RUNS:
             raise ValueError(f"more than the limit of {MAX_RUNS:,} runs")
-        keys = [si_key(key)[0] for key in (*self.set, *self.grid, *self.random)]
-        if twice := [key for key in keys if keys.count(key) > 1]:
-            raise ValueError(f"{twice[0]} is given twice")
+        if twice := repeated_key([*self.set, *self.grid, *self.random]):
+            raise ValueError(f"{twice} is given twice")
         return self
 
 
